@@ -9,6 +9,10 @@ class DeviceError(Exception):
     """A device is absent, refuses, or gives nonsense. The message names the cause and the remedy."""
 
 
+class GarbledError(DeviceError):
+    """A device sends bytes, but nothing that its driver understands."""
+
+
 def serial_failure(port: str, key: str, error: OSError) -> DeviceError:
     if error.errno in _FORBIDDEN:
         return DeviceError(f"{port}: permission denied. Add this user to the dialout group.")

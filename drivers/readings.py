@@ -5,6 +5,10 @@ from typing import NamedTuple
 from msgspec import Struct
 
 DEPTH = "depth_m"  # the quantity that echo sounders measure
+SOUNDER = "sounder"  # the source of their readings, on whichever port they come
+INSTRUMENT_PREFIX = "instruments."  # with its name in the settings, this is the name of an instrument's sensor
+
+RTK_FIXED = "fixed"
 
 
 class Fix(Struct, frozen=True, omit_defaults=True):
@@ -18,6 +22,11 @@ class Fix(Struct, frozen=True, omit_defaults=True):
     satellites: int | None = None
     hdop: float | None = None
     accuracy: float | None = None  # the receiver's own standard deviation on each axis
+    fix_type: str | None = None  # "single", "dgps", "float" or "fixed"
+    altitude: float | None = None  # of the antenna, above the receiver's geoid
+    ellipsoid_height: float | None = None  # of the antenna
+    vertical_accuracy: float | None = None
+    correction_age: float | None = None
 
 
 class NoFix(Struct, frozen=True):
@@ -40,9 +49,11 @@ class TurnRate(Struct, frozen=True):
 
 
 class Sample(Struct, frozen=True):
-    """What an instrument measured. It is logged and shown, and plays no part in steering."""
+    """What an instrument measured. Every value is finite, so a flagged quantity may have none."""
 
     values: dict[str, float]  # by quantity, whose name ends in its unit, such as "temperature_c"
+    flags: dict[str, str] = {}  # why a quantity is not to be used: "error", "dropout" or "low-confidence"
+    age: float = 0.0  # seconds since it was measured, as far as the driver knows
 
 
 class Depth(Struct, frozen=True):

@@ -41,7 +41,7 @@ class Sensor:
         self._is_open = False
         self._next_open = -math.inf
         self._failures = 0
-        self._fault: str | None = None
+        self._fault: DeviceError | None = None
 
     def poll(self, now: float) -> list[Reading]:
         """The new readings, with `now` from the monotonic clock.
@@ -54,12 +54,12 @@ class Sensor:
             readings = []
             self._failures += 1
             if not self._is_open or self._failures > self.device.glitches:
-                self._fault = str(self.device.explain(error) if isinstance(error, OSError) else error)
+                self._fault = self.device.explain(error) if isinstance(error, OSError) else error
                 self.close()
         if readings:
             self._failures, self._fault = 0, None
         elif self._fault is not None:
-            raise DeviceError(self._fault)
+            raise type(self._fault)(str(self._fault))
         return readings
 
     def close(self) -> None:

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
+from drivers.instruments.settings import InstrumentSettings, MeasuringSettings
+
 Baud = Annotated[int, Meta(ge=1200, le=921600, description="Speed of the serial port, in baud")]
 BusNumber = Annotated[int, Meta(ge=0, le=255, description="I2C bus: the N of /dev/i2c-N")]
 Address = Annotated[int, Meta(ge=0x08, le=0x77, description="I2C address")]
@@ -45,6 +47,16 @@ class GpsSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True)
     ] = None
     gpsd_host: Annotated[str, Meta(min_length=1, description="Where gpsd runs")] = "127.0.0.1"
     gpsd_port: Annotated[int, Meta(ge=1, le=65535, description="TCP port of gpsd")] = 2947
+    forward_m: Annotated[
+        float, Meta(ge=-20, le=20, description="How far the antenna is ahead of the boat's centre, in metres")
+    ] = 0.0
+    starboard_m: Annotated[
+        float, Meta(ge=-20, le=20, description="How far the antenna is to starboard of the boat's centre, in metres")
+    ] = 0.0
+    height_m: Annotated[
+        Annotated[float, Meta(ge=0, le=20)] | None,
+        Meta(description="Height of the antenna above the water, in metres; bed heights from RTK need it"),
+    ] = None
 
     def __post_init__(self) -> None:
         if self.ublox_rate_hz is None:
@@ -95,7 +107,7 @@ class ImuSettings(Mounted, frozen=True, forbid_unknown_fields=True, kw_only=True
     address: UsualAddress = None
 
 
-class SounderSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
+class SounderSettings(MeasuringSettings, frozen=True, forbid_unknown_fields=True, kw_only=True):
     """An echo sounder that sends DPT or DBT."""
 
     port: Annotated[
@@ -216,6 +228,9 @@ class DeviceSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
     compass: CompassSettings = field(default_factory=CompassSettings)
     imu: ImuSettings = field(default_factory=ImuSettings)
     sounder: SounderSettings = field(default_factory=SounderSettings)
+    instruments: Annotated[
+        dict[str, InstrumentSettings], Meta(description="Sondes and probes, each under a name of your choice")
+    ] = {}
     battery: BatterySettings = field(default_factory=BatterySettings)
     pwm: PwmSettings = field(default_factory=PwmSettings)
     pins: PinSettings = field(default_factory=PinSettings)

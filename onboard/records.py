@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from control.signals import Sticks
 from drivers.readings import Battery, Fix
-from planner.mission import Fence
+from planner.mission import Fence, Sampling
 
 
 class GeoMark(Struct, frozen=True, omit_defaults=True):
@@ -25,6 +25,9 @@ class GeoMark(Struct, frozen=True, omit_defaults=True):
     dwell: float | None = None
     lane: bool = False  # the leg that leads here is part of a survey's lane
     sampled: bool = False  # an earlier voyage reached it, but did not finish its dwell
+    settle: float | None = None
+    samples: tuple[Sampling, ...] | None = None  # each names its sampler
+    fired: int = 0  # of those, how many an earlier voyage began
 
 
 class Voyage(Struct, frozen=True, omit_defaults=True):
@@ -45,6 +48,7 @@ class Voyage(Struct, frozen=True, omit_defaults=True):
     home_trusted: bool = True  # false after a jump of the position
     asks_way_home: bool = False  # whether the way home is asked for even with no fence
     sent_out: bool = False  # it carries on a voyage that was not armed to stay
+    require_fixed: bool = False
 
 
 class Setup(Struct, frozen=True):
@@ -69,12 +73,13 @@ class GeoReadings(Struct, frozen=True, omit_defaults=True):
     sticks: Sticks | None = None  # of the source that has manual control
 
 
-class Measurement(Struct, frozen=True):
+class Measurement(Struct, frozen=True, omit_defaults=True):
     """One sample of an instrument. It is logged beside the tick, and does not pass through the autopilot."""
 
-    time: float
-    source: str  # the sensor's name
+    time: float  # when it was measured: before its tick by the instrument's latency, so it may be negative
+    source: str  # the instrument's name, or "sounder"
     values: dict[str, float]  # by quantity, whose name ends in its unit, such as "depth_m"
+    flags: dict[str, str] = {}  # why a quantity is not to be used: as in a `Sample`, or "stuck". It may have no value
 
 
 class GeoCommand(Struct, frozen=True, omit_defaults=True):
@@ -117,7 +122,8 @@ class Outputs(Struct, frozen=True):
 class GeoEvent(Struct, frozen=True, omit_defaults=True):
     """Something that happened once.
 
-    `kind` is mode, arrived, returned (to finish a dwell), left, missed, fault, cleared, refused or note.
+    `kind` is mode, arrived, returned (to finish a dwell), left, missed, fault, cleared, refused or note. At a station
+    it is also settled or unsettled (the longest wait is over), and sampling, which sampled or sample-failed ends.
     """
 
     time: float
@@ -129,3 +135,5 @@ class GeoEvent(Struct, frozen=True, omit_defaults=True):
     utc: float | None = None
     lat: float | None = None
     lon: float | None = None
+    sampler: str = ""
+    bottle: str = ""

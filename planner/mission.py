@@ -11,9 +11,28 @@ LatLon = tuple[float, float]
 MAX_THREADS = 64
 DEFAULT_MARGIN = 5.0  # metres: half a boat, an ordinary GPS's error, and a rudder boat's overshoot at corners
 MAX_MARGIN = 10_000
+DEFAULT_SETTLE = 120.0  # seconds, where a file asks for settling and gives no longest wait
+MAX_SAMPLING_SECONDS = 3600
 MAX_RADIUS = 1e6  # of a circle in a fence
 # Of a radius, speed or dwell: wide enough for any boat, and narrow enough that sums of them stay finite.
 _LEAST, _MOST = 0.001, 1e9
+
+
+class Sampling(Struct, frozen=True, omit_defaults=True):
+    """One firing of a sampler. With no `sampler`, `relay` or `servo`, it is of the next one in turn."""
+
+    sampler: str = ""  # its name in the boat's settings, or its number there from 1
+    bottle: str = ""  # the label to record
+    relay: int | None = None  # as a ground station numbers them, from 0
+    servo: int | None = None  # likewise, from 1
+    pulse_us: float | None = None  # for a servo, in place of the sampler's own
+    seconds: float | None = None  # in place of the sampler's own
+
+    def __post_init__(self) -> None:
+        if self.seconds is not None and not 0 < self.seconds <= MAX_SAMPLING_SECONDS:
+            raise MissionError(f"a sampler cannot run for {self.seconds:g} s. Give up to {MAX_SAMPLING_SECONDS}.")
+        if self.pulse_us is not None and not 500 <= self.pulse_us <= 2500:
+            raise MissionError(f"a servo cannot take a pulse of {self.pulse_us:g} µs. Give 500 to 2500.")
 
 
 class Waypoint(Struct, frozen=True, omit_defaults=True):
@@ -24,7 +43,9 @@ class Waypoint(Struct, frozen=True, omit_defaults=True):
     lon: float
     radius: float | None = None  # acceptance radius, in metres
     speed: float | None = None  # on the leg that leads here
-    dwell: float | None = None  # seconds to hold position
+    dwell: float | None = None  # seconds to hold position, once the readings have settled if it waits for that
+    settle: float | None = None  # the longest wait for the readings to settle, in seconds
+    samples: tuple[Sampling, ...] | None = None  # None if the file says nothing of samples at any waypoint
 
     def __post_init__(self) -> None:
         check_position(self.lat, self.lon)
@@ -33,6 +54,8 @@ class Waypoint(Struct, frozen=True, omit_defaults=True):
                 raise MissionError(f"{what} {value:g} is out of range. Give {_LEAST:g} or more, or leave it out.")
         if self.dwell is not None and not 0 <= self.dwell <= _MOST:
             raise MissionError(f"dwell {self.dwell:g} is not a time to wait. Give seconds, from 0 up.")
+        if self.settle is not None and not 0 <= self.settle <= _MOST:
+            raise MissionError(f"settle {self.settle:g} is not a time to wait. Give seconds, from 0 up.")
 
     @property
     def position(self) -> LatLon:
@@ -86,6 +109,7 @@ class Mission(Struct, frozen=True, omit_defaults=True):
     fence: Fence | None = None
     return_home: bool = False  # the file itself ends by going home, as a closed route does anyway
     survey: Survey | None = None  # its lanes are never reordered
+    require_fixed: bool = False  # it is sailed only on an RTK fixed solution
 
     def __post_init__(self) -> None:
         if self.home is not None:

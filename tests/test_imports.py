@@ -13,7 +13,7 @@ LAYERS = [
     {"errors", "disk", "records", "guard"},
     {"config"},
     {"logs", "state"},
-    {"missions"},
+    {"missions", "results"},
     {"vehicle"},
     {"ipc", "mavlink"},
     {"daemon"},

@@ -15,6 +15,7 @@ from drivers.settings import DeviceSettings
 from onboard.config.file import DEFAULT_SOCKET, DEFAULT_STATE_DIR, beside, config_path, read_table
 from onboard.config.logs import LogSettings
 from onboard.config.mavlink import Endpoint, MavlinkSettings
+from onboard.config.rtk import RtkSettings
 from onboard.config.validation import convert_table
 
 OUTPUTS_OF_DRIVE = {"twin": ("left", "right"), "rudder": ("throttle", "rudder")}
@@ -34,6 +35,7 @@ class Settings(DeviceSettings, frozen=True, forbid_unknown_fields=True, kw_only=
     faults: dict[str, Action] = field(default_factory=dict)
     logs: LogSettings = field(default_factory=LogSettings)
     mavlink: MavlinkSettings = field(default_factory=MavlinkSettings)
+    rtk: RtkSettings = field(default_factory=RtkSettings)
 
     def __post_init__(self) -> None:
         super().__post_init__()
