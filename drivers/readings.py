@@ -8,7 +8,7 @@ DEPTH = "depth_m"  # the quantity that echo sounders measure
 SOUNDER = "sounder"  # the source of their readings, on whichever port they come
 INSTRUMENT_PREFIX = "instruments."  # with its name in the settings, this is the name of an instrument's sensor
 
-RTK_FIXED = "fixed"
+SINGLE, DGPS, RTK_FLOAT, RTK_FIXED = FIX_TYPES = ("single", "dgps", "float", "fixed")  # from worst to best
 
 
 class Fix(Struct, frozen=True, omit_defaults=True):

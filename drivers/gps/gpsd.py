@@ -13,13 +13,14 @@ from drivers.errors import DeviceError, reason
 from drivers.nmea.decoder import NmeaDecoder
 from drivers.nmea.heading_depth import HeadingDepthDecoder
 from drivers.nmea.sentences import posix_time
-from drivers.readings import Fix, NoFix, Reading
+from drivers.readings import DGPS, RTK_FIXED, RTK_FLOAT, SINGLE, Fix, NoFix, Reading
 from drivers.settings import GpsSettings
 
 # Headings and depths are taken from the sentences that gpsd relays: where its reports put them varies by version.
 _WATCH = b'?WATCH={"enable":true,"json":true,"nmea":true}\n'
 _LONGEST_LINE = 65536
 _NOT_FROM_SATELLITES = (5, 7, 8)  # dead reckoning, a position typed in, a simulator
+_TYPE_OF_STATUS = {2: DGPS, 3: RTK_FIXED, 4: RTK_FLOAT}
 _ACCURACY_SECONDS = 10.0
 
 
@@ -31,6 +32,9 @@ class _Tpv(Struct, tag_field="class", tag="TPV"):
     lon: Annotated[float, Meta(ge=-180, le=180)] | None = None
     speed: Annotated[float, Meta(ge=0, le=515)] | None = None
     track: Annotated[float, Meta(ge=0, le=360)] | None = None
+    altitude: float | None = msgspec.field(default=None, name="altMSL")
+    ellipsoid_height: float | None = msgspec.field(default=None, name="altHAE")
+    correction_age: float | None = msgspec.field(default=None, name="dgpsAge")
 
 
 class _Satellite(Struct):
@@ -48,6 +52,7 @@ class _Gst(Struct, tag_field="class", tag="GST"):
 
     lat: Annotated[float, Meta(le=1e4)] = 0.0
     lon: Annotated[float, Meta(le=1e4)] = 0.0
+    alt: float = 0.0
 
 
 class GpsdDecoder:
@@ -61,7 +66,9 @@ class GpsdDecoder:
         self._emitted: object = None
         self._satellites: int | None = None
         self._hdop: float | None = None
-        self._accuracy = (0.0, -math.inf)
+        self._gst, self._gst_time = _Gst(), -math.inf
+        self._fix_type: str | None = None  # of the last fix
+        self._lacks_separation = False
 
     def feed(self, data: bytes, now: float) -> list[Reading]:
         *lines, self._unfinished = (self._unfinished[-_LONGEST_LINE:] + data).split(b"\n")
@@ -70,8 +77,16 @@ class GpsdDecoder:
             if line.startswith(b"{"):
                 readings += self._report(line, now)
             else:
-                readings += (reading for reading in self._nmea.feed(line, now) if not isinstance(reading, Fix | NoFix))
+                readings += self._relayed(line, now)
         return readings
+
+    def _relayed(self, line: bytes, now: float) -> list[Reading]:
+        readings = self._nmea.feed(line, now)
+        for fix in readings:
+            if isinstance(fix, Fix) and fix.altitude is not None:
+                # gpsd then fills in a separation from its own geoid, which need not be the receiver's.
+                self._lacks_separation = fix.ellipsoid_height is None
+        return [reading for reading in readings if not isinstance(reading, Fix | NoFix)]
 
     def _report(self, line: bytes, now: float) -> list[Reading]:
         try:
@@ -88,7 +103,7 @@ class GpsdDecoder:
             elif report.satellites:
                 self._satellites = sum(satellite.used for satellite in report.satellites)
         elif report.lat > 0 and report.lon > 0:
-            self._accuracy = math.hypot(report.lat, report.lon) / math.sqrt(2), now
+            self._gst, self._gst_time = report, now
         return []
 
     def _fix(self, tpv: _Tpv, now: float) -> list[Reading]:
@@ -98,10 +113,33 @@ class GpsdDecoder:
         if tpv.lat is None or tpv.lon is None or epoch == self._emitted:
             return []
         self._emitted = epoch
-        utc = None if tpv.time is None else posix_time(tpv.time)
-        course = None if tpv.track is None else math.radians(tpv.track % 360)
-        accuracy = self._accuracy[0] if now - self._accuracy[1] < _ACCURACY_SECONDS else None
-        return [Fix(tpv.lat, tpv.lon, utc, tpv.speed, course, self._satellites, self._hdop, accuracy)]
+        fix_type = _TYPE_OF_STATUS.get(tpv.status, SINGLE)
+        if self._fix_type not in (None, fix_type) or now - self._gst_time >= _ACCURACY_SECONDS:
+            self._gst = _Gst()
+        self._fix_type, gst, has_height = fix_type, self._gst, tpv.mode > 2
+        fix = Fix(
+            tpv.lat,
+            tpv.lon,
+            utc=None if tpv.time is None else posix_time(tpv.time),
+            speed=tpv.speed,
+            course=None if tpv.track is None else math.radians(tpv.track % 360),
+            satellites=self._satellites,
+            hdop=self._hdop,
+            accuracy=math.hypot(gst.lat, gst.lon) / math.sqrt(2) or None,
+            fix_type=fix_type,
+            altitude=_within(tpv.altitude, -1e3, 1e4) if has_height else None,
+            ellipsoid_height=_within(tpv.ellipsoid_height, -1e3, 1e4)
+            if has_height and not self._lacks_separation
+            else None,
+            vertical_accuracy=_within(gst.alt, 1e-4, 1e4),
+            correction_age=None if fix_type == SINGLE else _within(tpv.correction_age, 0, 1e4),
+        )
+        return [fix]
+
+
+def _within(value: float | None, least: float, most: float) -> float | None:
+    """A value out of range is unknown, and does not cost the position."""
+    return value if value is not None and least <= value <= most else None
 
 
 class GpsdDevice(StreamDevice):

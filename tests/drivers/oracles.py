@@ -10,6 +10,7 @@ from drivers import Fix
 from drivers.gps.gpsd import GpsdDecoder
 from drivers.nmea.decoder import NmeaDecoder
 from drivers.nmea.heading_depth import HeadingDepthDecoder
+from drivers.readings import FIX_TYPES
 from drivers.stubs import sentences
 from tests.drivers.rig import UTC
 
@@ -22,6 +23,10 @@ RANGES = {
     "satellites": (0, 200),
     "hdop": (0, 100),
     "accuracy": (0, 1.1e4),
+    "altitude": (-1e3, 1e4),
+    "ellipsoid_height": (-1.2e3, 1.02e4),
+    "vertical_accuracy": (0, 1e4),
+    "correction_age": (0, 1e4),
     "angle": (0, math.tau),
     "magnetic": (False, True),
     "rate": (-20, 20),
@@ -47,7 +52,10 @@ def last_fix(make_decoder, data, sizes, sound):
     readings = make_decoder().feed(data + sound, 0.0)
     for reading in readings:
         for name, value in msgspec.structs.asdict(reading).items():
-            assert value is None or RANGES[name][0] <= value <= RANGES[name][1], reading
+            if value is not None:
+                assert value in FIX_TYPES if name == "fix_type" else RANGES[name][0] <= value <= RANGES[name][1], (
+                    reading
+                )
 
     decoder = make_decoder()
     assert [reading for piece in [*pieces(data, sizes), sound] for reading in decoder.feed(piece, 0.0)] == readings

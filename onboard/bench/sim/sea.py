@@ -4,7 +4,7 @@ import math
 import random
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,8 +17,28 @@ class Receiver:
     velocity_noise: float = 0.05  # what u-blox states for its M8 receivers
     wander: float = 0.0  # slowly varying position error, a first-order Gauss-Markov process
     wander_time: float = 60.0  # its correlation time
+    rtk: bool = False  # its errors of position are then those of SOLUTIONS, and it reports heights and its accuracy
 
 
+class SolutionError(NamedTuple):
+    """An RTK receiver's horizontal errors with one type of fix, as in `Receiver`. Vertical ones are twice these."""
+
+    noise: float
+    wander: float
+
+    @property
+    def total(self) -> float:
+        return math.hypot(self.noise, self.wander)
+
+
+# u-blox states 0.01 m for a ZED-F9P's fixed solution and 1.5 m CEP without corrections. The rest are estimates.
+SOLUTIONS = {
+    "fixed": SolutionError(0.007, 0.007),
+    "float": SolutionError(0.02, 0.3),
+    "dgps": SolutionError(0.05, 0.6),
+    "single": SolutionError(0.1, 1.2),
+}
+RTK_RECEIVER = Receiver(noise=0.0, rtk=True)
 WANDERING_RECEIVER = Receiver(rate=1.0, delay=0.3, velocity_noise=0.1, wander=1.5)
 
 

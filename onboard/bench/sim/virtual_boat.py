@@ -56,7 +56,8 @@ class VirtualBoat:
 
     def __init__(self, settings: Settings, model: HullSpec, sea: Sea, seed: int, start: LatLon, logs: Path) -> None:
         self.settings = settings
-        self.world = World(model, sea, seed, start, _NOON, random.Random(f"heading {seed}").uniform(0, math.tau))
+        heading = random.Random(f"heading {seed}").uniform(0, math.tau)
+        self.world = World(model, sea, seed, start, _NOON, heading, settings.gps)
         self.events: list[GeoEvent] = []
         self.track = array("d")  # the hull's true east and north at each tick under way
         self.errors: dict[str, str] = {}  # of the services around the loop, for staging faults

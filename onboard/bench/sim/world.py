@@ -1,13 +1,14 @@
 """A hull on a sea somewhere on Earth, and what a boat's sensors would measure there."""
 
 import math
+from typing import Any
 
 from drivers.compasses.declination import declination
 from drivers.readings import Field
-from drivers.settings import OutputSettings
+from drivers.settings import GpsSettings, OutputSettings
 from drivers.stubs import sentences
 from onboard.bench.sim.hulls import Hull, HullSpec
-from onboard.bench.sim.sea import Sea
+from onboard.bench.sim.sea import SOLUTIONS, Sea
 from onboard.bench.sim.sensor_models import Epoch, SensorModels, SimulatedReadings, stuck_epoch
 from planner.frame import LocalFrame
 from planner.mission import LatLon
@@ -31,20 +32,34 @@ def command_of(output: OutputSettings, pulse_us: float | None) -> float:
 class World:
     """The attributes that are not private are for injecting faults."""
 
-    def __init__(self, model: HullSpec, sea: Sea, seed: int, start: LatLon, utc: float, heading: float = 0.0) -> None:
+    def __init__(
+        self,
+        model: HullSpec,
+        sea: Sea,
+        seed: int,
+        start: LatLon,
+        utc: float,
+        heading: float = 0.0,
+        antenna: GpsSettings | None = None,
+    ) -> None:
+        """`antenna` says where on the hull the GPS antenna is."""
         self.frame = LocalFrame(*start)
         self.hull = Hull(model, heading=heading)
         self.sea = sea
         self.time = 0.0
         self.gps_shift = (0.0, 0.0)  # east and north
         self.gps_stuck: str | None = None  # the position sticks, with the speed "held", "zero" or "live"
+        self.fix_type = "fixed"  # of an RTK receiver; or "float", "dgps" or "single"
+        self.water_level = 100.0  # above the geoid; only an RTK receiver reports it
+        self.geoid_separation = 47.0  # the height of the geoid above the ellipsoid
         self.compass_offset = 0.0  # as when it is mounted turned clockwise
         self.compass_frozen = False
         self.heel = 0.0  # to starboard; it affects only the compass and IMU chips
         self.motor_field = 0.0  # tesla to starboard at full throttle
         self.wiring: dict[str, tuple[str, float]] = {}  # a motor's name to the output that feeds it, and its sign
         self._utc = utc
-        self._instruments = SensorModels(sea, seed)
+        self._instruments = SensorModels(sea, seed, antenna)
+        self._antenna_height = (antenna.height_m if antenna else None) or 0.0
         self._declination = declination(*start, utc)
         self._convergence = self._load = 0.0
         self._last_heading: float | None = None
@@ -63,7 +78,7 @@ class World:
 
     def sample(self) -> SimulatedReadings:
         """Call it once after each `advance`. The heading is from true north."""
-        sample = self._instruments.sample(self.time, self.hull)
+        sample = self._instruments.sample(self.time, self.hull, self.fix_type)
         if sample.epoch is not None:
             if self.gps_stuck is None or self._last_epoch is None:
                 self._last_epoch = sample.epoch
@@ -84,7 +99,18 @@ class World:
         lat, lon = self.frame.to_geo(epoch.east + self.gps_shift[0], epoch.north + self.gps_shift[1])
         self._convergence = self.frame.convergence(lat, lon)
         course = (epoch.course - self._convergence) % math.tau
-        return sentences.epoch(self._utc + epoch.time, lat, lon, epoch.speed, course)
+        return sentences.epoch(self._utc + epoch.time, lat, lon, epoch.speed, course, **self._quality(epoch))
+
+    def _quality(self, epoch: Epoch) -> dict[str, Any]:
+        if not self.sea.receiver.rtk:
+            return {}
+        return {
+            "fix_type": epoch.fix_type,
+            "accuracy": SOLUTIONS[epoch.fix_type].total,
+            "altitude": self.water_level + self._antenna_height + epoch.height_error,
+            "separation": self.geoid_separation,
+            "correction_age": None if epoch.fix_type == "single" else 1.0,
+        }
 
     def field(self, heading: float) -> Field:
         """The magnetic field at a compass chip, on the boat's axes."""

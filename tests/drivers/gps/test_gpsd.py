@@ -32,7 +32,7 @@ def heard(*pieces):
 
 def test_an_epoch_is_given_once_with_what_other_reports_said():
     sky = b'{"class":"SKY","hdop":0.9,"satellites":[{"used":true},{"used":false}]}\n{"class":"GST","lat":2,"lon":2}\n'
-    assert heard(sky, TPV[:30], TPV[30:], TPV) == [Fix(48.1, -11.5, UTC, 1.5, 0.0, 1, 0.9, pytest.approx(2))]
+    assert heard(sky, TPV[:30], TPV[30:], TPV) == [Fix(48.1, -11.5, UTC, 1.5, 0.0, 1, 0.9, pytest.approx(2), "single")]
 
 
 @pytest.mark.parametrize("change", [b'"mode":1', b'"mode":3,"status":5', b'"mode":3,"status":8'])
@@ -48,14 +48,31 @@ def test_a_broken_report_is_passed_over(line):
 
 
 def test_a_year_that_cannot_be_does_not_cost_the_position():
-    assert heard(TPV.replace(b"2026", b"1013")) == [Fix(48.1, -11.5, None, 1.5, 0.0)]
+    assert heard(TPV.replace(b"2026", b"1013")) == [Fix(48.1, -11.5, None, 1.5, 0.0, fix_type="single")]
 
 
 def test_a_report_nested_without_end_is_passed_over():
     check_gpsd(b'{"class":"SKY","x":' + b"[" * 60_000, [4096])
 
 
+RTK = TPV.replace(b'"mode":3', b'"mode":3,"status":3,"altMSL":280.829,"altHAE":249.387,"dgpsAge":1.5')
+
+
+def test_an_rtk_fix_has_its_heights_and_its_accuracy_ends_with_it():
+    gst = b'{"class":"GST","lat":0.01,"lon":0.01,"alt":0.02}\n'
+    fixed, floating = heard(gst, RTK, RTK.replace(b'"status":3', b'"status":4').replace(b":19.", b":20."))
+    assert (fixed.fix_type, fixed.altitude, fixed.ellipsoid_height) == ("fixed", 280.829, 249.387)
+    assert (fixed.accuracy, fixed.vertical_accuracy, fixed.correction_age) == pytest.approx((0.01, 0.02, 1.5))
+    assert (floating.fix_type, floating.accuracy, floating.vertical_accuracy) == ("float", None, None)
+
+
+def test_an_ellipsoid_height_that_gpsd_made_up_is_unknown():
+    (fix,) = heard(sentences.epoch(UTC, 48.1, -11.5, separation=None), RTK)
+    assert (fix.altitude, fix.ellipsoid_height) == (280.829, None)
+
+
 keys = st.sampled_from(["mode", "status", "time", "lat", "lon", "speed", "track", "hdop", "uSat", "satellites"])
+keys |= st.sampled_from(["alt", "altMSL", "altHAE", "dgpsAge"])
 values = st.floats() | st.integers() | st.none() | st.datetimes().map(lambda instant: f"{instant.isoformat()}Z")
 reports = st.builds(
     lambda kind, fields: json.dumps({"class": kind, "mode": 3, "lat": 1, "lon": 2} | fields).encode(),
@@ -80,11 +97,12 @@ def test_reads_a_real_gpsd_and_misses_it_when_it_ends(program, tmp_path):
     command = [program("gpsd"), "-N", "-n", "-b", "-S", str(port), os.ttyname(slave)]
     # Its made-up fixes must not reach the clients of a gpsd that this machine may be running.
     environment = os.environ | {"GPSD_SHM_KEY": "0x57485259", "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={tmp_path}/bus"}
+    quality = {"fix_type": "fixed", "altitude": 412.345, "separation": 30.5, "correction_age": 1.5}
     readings = []
     with closing(gps), subprocess.Popen(command, stderr=subprocess.DEVNULL, env=environment) as gpsd:
         try:
             for second in range(300):
-                epoch = sentences.epoch(UTC + second, -36.5, 174.75, 1.5, 1.0)
+                epoch = sentences.epoch(UTC + second, -36.5, 174.75, 1.5, 1.0, **quality)
                 os.write(master, epoch + sentences.sentence("GPHDT,0.0,T") + sentences.depth(4.0))
                 time.sleep(0.05)
                 with suppress(DeviceError):
@@ -102,5 +120,11 @@ def test_reads_a_real_gpsd_and_misses_it_when_it_ends(program, tmp_path):
 
     last = fixes[-1]
     assert (last.lat, last.lon, last.speed, last.course) == pytest.approx((-36.5, 174.75, 1.5, 1.0), abs=1e-3)
+    assert (last.fix_type, last.altitude, last.ellipsoid_height, last.correction_age) == (
+        "fixed",
+        412.345,
+        442.845,
+        1.5,
+    )
     assert last.utc - fixes[-2].utc == 1
     assert {Heading(0.0), Depth(4.0)} <= set(readings)
