@@ -1,0 +1,1 @@
+"""The deliverables of a mission: tables, maps and the report."""
