@@ -14,6 +14,7 @@ MAX_MARGIN = 10_000
 DEFAULT_SETTLE = 120.0  # seconds, where a file asks for settling and gives no longest wait
 MAX_SAMPLING_SECONDS = 3600
 MAX_RADIUS = 1e6  # of a circle in a fence
+ASK_FOR_CRS = "Name their system with --crs, such as --crs EPSG:25832, or export them as WGS84 (EPSG:4326)."
 # Of a radius, speed or dwell: wide enough for any boat, and narrow enough that sums of them stay finite.
 _LEAST, _MOST = 0.001, 1e9
 
@@ -186,7 +187,7 @@ def check_position(lat: float, lon: float) -> None:
     if max(abs(lat), abs(lon)) > 360:
         raise MissionError(
             f"{lat:.10g}, {lon:.10g} is not in degrees: these look like projected coordinates (UTM or a national "
-            "grid). Export them as WGS84 latitude and longitude (EPSG:4326)."
+            f"grid). {ASK_FOR_CRS}"
         )
     if abs(lat) > 90:
         advice = "Are latitude and longitude swapped?" if abs(lon) <= 90 else "Give degrees from -90 to 90."

@@ -51,6 +51,10 @@ Spacing = Annotated[float | None, typer.Option("--spacing", metavar="METRES", he
 Angle = Annotated[
     float | None, typer.Option("--angle", metavar="DEG", help="The lanes' bearing, in place of that of least sailing.")
 ]
+Crs = Annotated[
+    str | None,
+    typer.Option("--crs", metavar="CODE", help="The system of eastings and northings in a file that names none."),
+]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -71,6 +75,7 @@ class Planning:
     survey: SurveyFile = None
     spacing: Spacing = None
     angle: Angle = None
+    crs: Crs = None
 
     @functools.cached_property
     def source(self) -> "Source":
@@ -107,9 +112,9 @@ class Planning:
         if self.survey is not None and self.file is None:
             mission = Mission((), name=f"Survey of {Path(self.survey).stem}")
         else:
-            mission = parse_mission(self.source)
+            mission = parse_mission(self.source, crs=self.crs)
         if self.fence is not None:
-            mission = _with_fence(mission, self.fence)
+            mission = _with_fence(mission, self.fence, self.crs)
         if self.survey is not None:
             mission = self._with_survey(mission, options, find_boat, find_margin)
         warnings = list(mission.warnings)
@@ -165,7 +170,7 @@ class Planning:
 
         assert self.survey is not None
         assert self.spacing is not None, "`options` has checked it"
-        area = read_fence(self.survey)
+        area = read_fence(self.survey, crs=self.crs)
         margins = smaller_margins(find_margin(mission) or DEFAULT_MARGIN) if self.margin is None else [self.margin]
         survey = functools.partial(with_widest_survey, mission, area, self.spacing, self.angle, margins=margins)
         if options.start is None and (boat := find_boat()):
@@ -182,14 +187,14 @@ def parse_start(text: str | None) -> "LatLon | None":
         return None if text is None else parse_position(text)
 
 
-def _with_fence(mission: "Mission", path: str) -> "Mission":
+def _with_fence(mission: "Mission", path: str, crs: str | None) -> "Mission":
     """The file's water takes the place of the mission's. Keep-out zones add up."""
     from msgspec.structs import replace
 
     from planner import Fence
     from planner.formats import read_fence
 
-    own, given = mission.fence or Fence(), read_fence(path)
+    own, given = mission.fence or Fence(), read_fence(path, crs=crs)
     warnings = mission.warnings + given.warnings
     if own.water and given.water and own.water != given.water:
         warnings += (f"The water in {path} takes the place of the mission's own.",)

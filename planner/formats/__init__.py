@@ -6,18 +6,21 @@ from planner.formats.source import FilePath, Source
 from planner.mission import Fence, Mission, Plan
 
 
-def read_mission(path: FilePath) -> Mission:
-    """Reads a mission file, or standard input for "-". The format is told from the content."""
+def read_mission(path: FilePath, *, crs: str | None = None) -> Mission:
+    """Reads a mission file, or standard input for "-". The format is told from the content.
+
+    `crs`, such as "EPSG:25832", is the system of eastings and northings in a file that names none.
+    """
     from planner.formats.reading import parse_mission
 
-    return parse_mission(Source.load(path))
+    return parse_mission(Source.load(path), crs=crs)
 
 
-def read_fence(path: FilePath) -> Fence:
+def read_fence(path: FilePath, *, crs: str | None = None) -> Fence:
     """Reads a file's polygons and circles. They are water, unless named or marked as keep-out."""
     from planner.formats.reading import parse_fence
 
-    return parse_fence(Source.load(path))
+    return parse_fence(Source.load(path), crs=crs)
 
 
 def write_plan(path: FilePath, mission: Mission, plan: Plan) -> list[str]:

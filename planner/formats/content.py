@@ -4,11 +4,15 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from planner.errors import MissionError
 from planner.formats import limits
 from planner.formats.text import xml_text
 from planner.mission import MAX_RADIUS, Circle, LatLon, Polygon, Shape, Waypoint, check_position
+
+if TYPE_CHECKING:
+    from planner.formats.crs import CoordinateSystem
 
 HOME = "home"
 
@@ -18,6 +22,7 @@ _PLACES_LISTED = 50
 @dataclass
 class Content:
     for_fence: bool = False  # the file was given as a fence, not as a mission
+    crs: "CoordinateSystem | None" = None  # --crs: of eastings and northings, if the file names no system
     name: str = ""
     waypoints: list[Waypoint] = field(default_factory=list)
     home: LatLon | None = None

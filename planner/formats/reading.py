@@ -8,6 +8,7 @@ import numpy as np
 from planner.errors import MissionError
 from planner.formats import archive, delimited, geojson, gpx, json_text, kml, qgc_plan, roles, tsplib, workbook, wpl
 from planner.formats.content import Content, clean_name
+from planner.formats.crs import given_crs
 from planner.formats.drawing import is_ring
 from planner.formats.source import Source, at, quoted
 from planner.frame import LocalFrame
@@ -24,8 +25,8 @@ _PLAN_WAYPOINT = re.compile(r'"command": ?16\b')
 _FAR = 50e3  # metres from the other points
 
 
-def parse_mission(source: Source) -> Mission:
-    content = Content()
+def parse_mission(source: Source, *, crs: str | None = None) -> Mission:
+    content = Content(crs=given_crs(crs))
     with at(source.name):
         _read(source, content)
         if not content.waypoints:
@@ -44,8 +45,8 @@ def parse_mission(source: Source) -> Mission:
     )
 
 
-def parse_fence(source: Source) -> Fence:
-    content = Content(for_fence=True)
+def parse_fence(source: Source, *, crs: str | None = None) -> Fence:
+    content = Content(for_fence=True, crs=given_crs(crs))
     with at(source.name):
         _read(source, content)
         path = [waypoint.position for waypoint in content.waypoints]

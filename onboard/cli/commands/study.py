@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from onboard.cli.options import JsonOption, examples, make_folder
-from onboard.cli.planning import warn
+from onboard.cli.planning import Crs, warn
 from onboard.cli.printing import print_json
 from onboard.errors import Refusal
 
@@ -55,6 +55,7 @@ def study(
     time: Time = None,
     seed: Seed = 0,
     jobs: Jobs = None,
+    crs: Crs = None,
     as_json: JsonOption = False,
 ) -> None:
     """Compare the paper's four algorithms and the default solver.
@@ -76,7 +77,7 @@ def study(
         raise Refusal(f"--jobs is {jobs}. Give 1 to {usable_cores()}, the number of cores.")
     PlanOptions(time_limit=time, seed=seed)  # refuses what `wherry plan` would
     entrants = choose_entrants(solvers or [], changes or [], ablation)
-    trials = plan_trials(read_cases(paths, _warn, flat_degrees), entrants, time, _warn)
+    trials = plan_trials(read_cases(paths, _warn, flat_degrees, crs), entrants, time, _warn)
     make_folder(out)
     if not can_draw():
         _warn(NO_FIGURES)

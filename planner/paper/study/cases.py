@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from planner.errors import MissionError
 from planner.formats import tsplib
+from planner.formats.crs import given_crs
 from planner.formats.reading import parse_mission
 from planner.formats.source import Source
 from planner.frame import LocalFrame, leg_lengths
@@ -42,37 +43,42 @@ class Case:
         return float(leg_lengths(self.positions[[*order, order[0]]]).sum())
 
 
-def read_cases(paths: Sequence[Path], warn: Callable[[str], None], flat_degrees: bool = False) -> list[Case]:
+def read_cases(
+    paths: Sequence[Path], warn: Callable[[str], None], flat_degrees: bool = False, crs: str | None = None
+) -> list[Case]:
     """A file must be readable. In a folder, what is not is left out with a warning; the rest come smallest first."""
+    given_crs(crs)  # a wrong code is refused, and does not leave out every file of a folder
     found: dict[Path, Case] = {}
     for path in paths:
         if path.is_dir():
-            cases = sorted(_read_folder(path, warn, flat_degrees), key=lambda pair: len(pair[1].xy))
+            cases = sorted(_read_folder(path, warn, flat_degrees, crs), key=lambda pair: len(pair[1].xy))
             if not cases:
                 raise MissionError(f"{path} holds no TSPLIB or mission file. Give the files, or their own folder.")
         else:
-            cases = [(path, _read_case(path, warn, flat_degrees))]
+            cases = [(path, _read_case(path, warn, flat_degrees, crs))]
         for file, case in cases:
             found.setdefault(file.resolve(), _with_optimum(case, file))
     return list(_named_apart(list(found.values())))
 
 
-def _read_folder(folder: Path, warn: Callable[[str], None], flat_degrees: bool) -> Iterator[tuple[Path, Case]]:
+def _read_folder(
+    folder: Path, warn: Callable[[str], None], flat_degrees: bool, crs: str | None
+) -> Iterator[tuple[Path, Case]]:
     for file in sorted(folder.iterdir()):
         other = file.name.startswith(".") or file.name.lower() == OPTIMA_FILE or file.suffix.lower() in _NOT_INSTANCES
         if file.is_file() and not other:
             try:
-                yield file, _read_case(file, warn, flat_degrees)
+                yield file, _read_case(file, warn, flat_degrees, crs)
             except MissionError as error:
                 warn(f"Left out {error}")
 
 
-def _read_case(file: Path, warn: Callable[[str], None], flat_degrees: bool) -> Case:
+def _read_case(file: Path, warn: Callable[[str], None], flat_degrees: bool, crs: str | None) -> Case:
     source = Source.load(file)
     if tsplib.matches(source):
         instance = tsplib.parse(source)
         return Case(instance.name, instance.xy, instance.metric)
-    mission = parse_mission(source)
+    mission = parse_mission(source, crs=crs)
     for warning in mission.warnings:
         warn(warning)
     if mission.fence:
