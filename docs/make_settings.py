@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any, get_args
 
 from msgspec import NODEFAULT, Meta
-from msgspec.structs import FieldInfo
+from msgspec.structs import FieldInfo, fields
 
 from control.faults.table import FAULTS
+from drivers.instruments.settings import InstrumentSettings
 from onboard.config.settings import Settings
-from onboard.config.validation import Key, describe, settings_of
+from onboard.config.validation import Key, describe, named_tables_of, settings_of
 
 PAGE = Path(__file__).with_name("settings.md")
+_COLUMNS = "| Setting | Meaning | Default | May be |\n|---|---|---|---|"
 _OPENING = """\
 <!-- Made by `python docs/make_settings.py`. Edit the descriptions in the code. -->
 
@@ -31,15 +33,30 @@ The daemon reads the file as it starts. After an edit, run `wherry doctor` and t
 def page() -> str:
     tables: dict[Key, list[FieldInfo]] = {(): [], ("boat",): []}  # these two come first
     for key, field in settings_of(Settings):
-        if key != ("faults",):
+        if key not in (("faults",), ("instruments",)):
             tables.setdefault(key[:-1], []).append(field)
     lines = [_OPENING]
     # The four outputs have the same settings, and share a section.
     for rows, alike in groupby(tables, lambda table: [*map(_row, tables[table])]):
         headings = [f"`[{'.'.join(table)}]`" if table else "Above the first table" for table in alike]
-        lines += [f"## {', '.join(headings)}", "", "| Setting | Meaning | Default | May be |", "|---|---|---|---|"]
+        lines += [f"## {', '.join(headings)}", "", _COLUMNS]
         lines += [*rows, ""]
-    return "\n".join([*lines, *_faults(), ""])
+    return "\n".join([*lines, *_instruments(), *_faults(), ""])
+
+
+def _instruments() -> Iterator[str]:
+    drivers = named_tables_of(next(field.type for field in fields(Settings) if field.name == "instruments"))
+    common = {field.name: field for field in fields(InstrumentSettings)}
+    choices = ", ".join(f'"{driver}"' for driver in drivers)
+    yield "## `[instruments.NAME]`\n"
+    yield "A table for each [instrument](drivers.md), under a name of your choice. Every driver takes these.\n"
+    yield _COLUMNS
+    yield f"| `driver` | The kind of instrument | required | {choices} |"
+    yield from map(_row, common.values())
+    for driver, kind in drivers.items():
+        yield f'\n### `driver = "{driver}"`\n\n{kind.__doc__}\n\n{_COLUMNS}'
+        yield from (_row(field) for field in fields(kind) if field != common.get(field.name))
+    yield ""
 
 
 def _row(field: FieldInfo) -> str:

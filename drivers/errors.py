@@ -9,7 +9,11 @@ class DeviceError(Exception):
     """A device is absent, refuses, or gives nonsense. The message names the cause and the remedy."""
 
 
-class GarbledError(DeviceError):
+class NoReadingError(DeviceError):
+    """The port works, so it is kept open: opening it again resets some instruments, which then never finish booting."""
+
+
+class GarbledError(NoReadingError):
     """A device sends bytes, but nothing that its driver understands."""
 
 

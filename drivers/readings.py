@@ -8,6 +8,11 @@ DEPTH = "depth_m"  # the quantity that echo sounders measure
 SOUNDER = "sounder"  # the source of their readings, on whichever port they come
 INSTRUMENT_PREFIX = "instruments."  # with its name in the settings, this is the name of an instrument's sensor
 
+# The flags of a Sample.
+ERROR = "error"
+DROPOUT = "dropout"
+LOW_CONFIDENCE = "low-confidence"
+
 SINGLE, DGPS, RTK_FLOAT, RTK_FIXED = FIX_TYPES = ("single", "dgps", "float", "fixed")  # from worst to best
 
 

@@ -13,7 +13,8 @@ from drivers.settings import DeviceSettings
 
 
 def open_sensors(settings: DeviceSettings, wires: Hardware, *, calibration: Calibration | None = None) -> list[Sensor]:
-    """The sensors that the settings call for, of "gps", "compass", "imu", "sounder", "battery" and "kill-switch".
+    """The sensors that the settings call for, of "gps", "compass", "imu", "sounder", "battery" and "kill-switch",
+    and "instruments.NAME" for each instrument.
 
     It touches no device: each sensor opens its own when it is first polled. Each kind of reading has one source,
     since two gyros or two sounders would disagree.
@@ -28,6 +29,10 @@ def open_sensors(settings: DeviceSettings, wires: Hardware, *, calibration: Cali
         devices["battery"] = BatteryMonitor(settings.battery, wires)
     if settings.pins.kill_switch is not None:
         devices["kill-switch"] = KillSwitchInput(settings.pins.kill_switch, wires)
+    if settings.instruments:
+        from drivers.instruments.devices import instrument_devices
+
+        devices |= instrument_devices(settings.instruments, wires)
     return [Sensor(name, device, wires) for name, device in devices.items()]
 
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Protocol
 
 from drivers.buses.hardware import READ_TIMEOUT, Hardware
-from drivers.errors import DeviceError
+from drivers.errors import DeviceError, NoReadingError
 from drivers.readings import Reading
 
 _REOPEN_SECONDS = 1.0
@@ -14,7 +14,7 @@ _REOPEN_SECONDS = 1.0
 class Device(Protocol):
     """Something to read. `open` and `read` fail with OSError or DeviceError."""
 
-    period: float
+    period: float  # `read` may change it, to say when it next has work to do
     glitches: int  # how many consecutive failed reads are tolerated
 
     def open(self, now: float) -> None: ...
@@ -30,7 +30,8 @@ class Device(Protocol):
 class Sensor:
     """A device that opens, and after a failure opens again, as it is polled. `open_sensors` makes them.
 
-    Poll it every `period` seconds. Where that is zero, the poll itself blocks briefly until data arrives.
+    Poll it every `period` seconds, which a poll may change. Where that is zero, the poll itself blocks briefly until
+    data arrives.
     """
 
     def __init__(self, name: str, device: Device, wires: Hardware) -> None:
@@ -50,12 +51,15 @@ class Sensor:
         """
         try:
             readings = self._read(now)
+        except NoReadingError as error:
+            readings, self._fault = [], error
         except (OSError, DeviceError) as error:
             readings = []
             self._failures += 1
             if not self._is_open or self._failures > self.device.glitches:
                 self._fault = self.device.explain(error) if isinstance(error, OSError) else error
                 self.close()
+        self.period = self.device.period
         if readings:
             self._failures, self._fault = 0, None
         elif self._fault is not None:

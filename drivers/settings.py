@@ -5,9 +5,10 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 
-from drivers.instruments.settings import InstrumentSettings, MeasuringSettings
+from drivers.instruments.settings import AnyInstrument, Baud, MeasuringSettings
+from drivers.instruments.sharing import check_instruments
+from drivers.readings import INSTRUMENT_PREFIX
 
-Baud = Annotated[int, Meta(ge=1200, le=921600, description="Speed of the serial port, in baud")]
 BusNumber = Annotated[int, Meta(ge=0, le=255, description="I2C bus: the N of /dev/i2c-N")]
 Address = Annotated[int, Meta(ge=0x08, le=0x77, description="I2C address")]
 UsualAddress = Annotated[
@@ -229,7 +230,7 @@ class DeviceSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
     imu: ImuSettings = field(default_factory=ImuSettings)
     sounder: SounderSettings = field(default_factory=SounderSettings)
     instruments: Annotated[
-        dict[str, InstrumentSettings], Meta(description="Sondes and probes, each under a name of your choice")
+        dict[str, AnyInstrument], Meta(description="Sondes and probes, each under a name of your choice")
     ] = {}
     battery: BatterySettings = field(default_factory=BatterySettings)
     pwm: PwmSettings = field(default_factory=PwmSettings)
@@ -240,6 +241,7 @@ class DeviceSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
         if self.pwm.driver == "gpio":
             pins |= {f"pwm.{name}.channel": output.channel for name, output in self.pwm.outputs.items()}
         _refuse_sharing(pins)
+        check_instruments(self.instruments, self._other_ports())
 
         chips: dict[str, CompassSettings | ImuSettings | BatterySettings | PwmSettings]
         chips = {"compass": self.compass, "imu": self.imu, "battery": self.battery, "pwm": self.pwm}
@@ -250,6 +252,18 @@ class DeviceSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
                 if chip.address is not None and chip.driver not in ("none", "nmea", "sysfs", "gpio")
             }
         )
+
+    @property
+    def serial_ports(self) -> dict[str, str]:
+        """The port of each table that has one, such as "gps" or "instruments.sonde"."""
+        ports = {INSTRUMENT_PREFIX + name: getattr(each, "port", None) for name, each in self.instruments.items()}
+        return self._other_ports() | {table: port for table, port in ports.items() if port}
+
+    def _other_ports(self) -> dict[str, str]:
+        ports = {name: getattr(getattr(self, name), "port", None) for name in self.__struct_fields__}
+        if self.gps.driver == "gpsd":
+            del ports["gps"]
+        return {table: port for table, port in ports.items() if isinstance(port, str)}
 
 
 def _refuse_sharing(values: Mapping[str, object]) -> None:

@@ -10,12 +10,23 @@ import weakref
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 READ_TIMEOUT = 0.2
 _PWM_CLASS = Path("/sys/class/pwm")
 _HEADER_PWM = ("1f00098000.pwm", "20c000.pwm")  # a Pi 5; the earlier ones
 _FAN_PWM = "1f0009c000.pwm"
+
+
+class Framing(NamedTuple):
+    """The bits of a character on a serial line."""
+
+    data_bits: int = 8
+    parity: str = "none"  # or "even" or "odd"
+    stop_bits: int = 1
+
+    def __str__(self) -> str:
+        return f"{self.data_bits}{self.parity[0].upper()}{self.stop_bits}"
 
 
 class Port(Protocol):
@@ -73,11 +84,21 @@ class Hardware(Protocol):
         """Seconds from any origin, to measure how long a call has waited."""
 
 
+@runtime_checkable
+class InstrumentHardware(Protocol):
+    """What some instruments need besides. It is apart from Hardware, whose older implementations lack it."""
+
+    def framed_serial(self, port: str, baud: int, framing: Framing) -> Port: ...
+
+
 class LinuxHardware:
     """The devices of this machine."""
 
     def serial(self, port: str, baud: int) -> Port:
-        return _SerialPort(port, baud)
+        return _SerialPort(port, baud, Framing())
+
+    def framed_serial(self, port: str, baud: int, framing: Framing) -> Port:
+        return _SerialPort(port, baud, framing)
 
     def i2c(self, bus: int) -> Bus:
         return _I2cBus(bus)
@@ -109,21 +130,22 @@ def find_pwm_chip(chips: Path = _PWM_CLASS) -> Path:
 
 
 class _SerialPort:
-    def __init__(self, port: str, baud: int) -> None:
+    def __init__(self, port: str, baud: int, framing: Framing) -> None:
         import termios
 
         import serial
 
+        bits = framing.data_bits, framing.parity[0].upper(), framing.stop_bits
         try:
             # Two readers would each get half of the bytes.
-            self._serial = serial.Serial(port, baud, exclusive=True, write_timeout=1.0)
+            self._serial = serial.Serial(port, baud, *bits, exclusive=True, write_timeout=1.0)
         except (ValueError, termios.error) as error:
             raise OSError(errno.EINVAL, str(error)) from error
         self._rest_of_line = min(400 / baud, 0.01)
 
     def read(self) -> bytes:
         data = _read_waiting(self._serial.fileno(), READ_TIMEOUT)
-        if data and not data.endswith(b"\n"):
+        if data and not data.endswith((b"\n", b"\r")):
             # A UART delivers a few bytes at a time. Waiting for the rest of the line saves wake-ups, and so CPU time.
             time.sleep(self._rest_of_line)
             with suppress(OSError):  # the next read reports it

@@ -3,14 +3,14 @@
 import errno
 from typing import TypeVar
 
-from drivers.buses.hardware import Port
+from drivers.buses.hardware import Framing, Port
 from drivers.stubs.errors import os_error
 from drivers.stubs.gpio import StubGpio
-from drivers.stubs.gps import StubGps
 from drivers.stubs.i2c import StubBus, StubChip
 from drivers.stubs.pwm import StubPwmChip
+from drivers.stubs.serial_device import StubSerialDevice
 
-AnyGps = TypeVar("AnyGps", bound=StubGps)
+AnySerial = TypeVar("AnySerial", bound=StubSerialDevice)
 AnyChip = TypeVar("AnyChip", bound=StubChip)
 
 
@@ -20,11 +20,12 @@ class StubHardware:
     def __init__(self) -> None:
         self.slept = 0.0
         self.header = StubGpio()
-        self._ports: dict[str, StubGps] = {}
+        self._ports: dict[str, StubSerialDevice] = {}
         self._buses: dict[int, StubBus] = {}
         self._pwm_chips: dict[str | None, StubPwmChip] = {}
 
-    def attach_serial(self, port: str, device: AnyGps) -> AnyGps:
+    def attach_serial(self, port: str, device: AnySerial) -> AnySerial:
+        device.clock = self.clock
         self._ports[port] = device
         return device
 
@@ -39,9 +40,12 @@ class StubHardware:
         return chip
 
     def serial(self, port: str, baud: int) -> Port:
+        return self.framed_serial(port, baud, Framing())
+
+    def framed_serial(self, port: str, baud: int, framing: Framing) -> Port:
         if port not in self._ports:
             raise os_error(errno.ENOENT, port)
-        return self._ports[port].open(baud)
+        return self._ports[port].open(baud, framing)
 
     def i2c(self, bus: int) -> StubBus:
         if bus not in self._buses:

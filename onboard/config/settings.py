@@ -52,10 +52,9 @@ class Settings(DeviceSettings, frozen=True, forbid_unknown_fields=True, kw_only=
                 raise ValueError(f'[pwm.{name}] {fault}: boat.drive = "{self.boat.drive}" takes {tables}')
 
     def _check_radios(self) -> None:
-        ports = {"gps": self.gps.port, "compass": self.compass.port, "sounder": self.sounder.port}
         for radio in (each.place for each in map(Endpoint.parse, self.mavlink.endpoints) if each.kind == "serial"):
-            for name, port in ports.items():
-                if port and os.path.realpath(port) == os.path.realpath(radio):
+            for name, port in self.serial_ports.items():
+                if os.path.realpath(port) == os.path.realpath(radio):
                     raise ValueError(f"{radio} in [mavlink] is the port in [{name}]. Give the radio one of its own")
 
     def autopilot_config(self) -> AutopilotConfig:

@@ -3,8 +3,8 @@
 import difflib
 import math
 import re
-from collections.abc import Iterator
-from typing import Any, TypeVar
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Any, TypeVar, get_args, get_origin
 
 import msgspec
 from msgspec import inspect
@@ -30,7 +30,9 @@ def convert_table(table: dict[str, Any], kind: type[T], text: str, source: str) 
     except msgspec.ValidationError as error:
         problem, _, place = str(error).partition(" - at `$.")
         where, stop = f"in [{place[:-1]}], " if place else "", "" if problem.endswith((".", "?")) else "."
-        raise Refusal(f"{source}: {where}{problem}{stop}") from None
+        named = problem.split()[0]
+        line = _line_of(_split(named), text) if named.startswith("instruments.") else None
+        raise Refusal(f"{source}{f', line {line}' if line else ''}: {where}{problem}{stop}") from None
 
 
 def settings_of(kind: type, table: Key = ()) -> Iterator[tuple[Key, msgspec.structs.FieldInfo]]:
@@ -47,6 +49,15 @@ def table_of(annotation: Any) -> type | None:
     return next((kind.cls for kind in kinds if isinstance(kind, inspect.StructType)), None)
 
 
+def named_tables_of(annotation: Any) -> dict[str, type]:
+    """If a field holds tables that the user names, as `[instruments.NAME]` does: their settings for each driver."""
+    for kind in _alternatives(inspect.type_info(annotation)):
+        if isinstance(kind, inspect.DictType):
+            entries = _alternatives(kind.value_type)
+            return {str(each.tag): each.cls for each in entries if isinstance(each, inspect.StructType) and each.tag}
+    return {}
+
+
 def describe(annotation: Any) -> str:
     """What a setting may be, in words."""
     return " or ".join(_describe(kind) for kind in _alternatives(inspect.type_info(annotation)))
@@ -59,7 +70,9 @@ def _check_table(table: dict[str, Any], kind: type, above: Key, root: type) -> N
         if name not in fields:
             raise _BadKey(key, f"{'.'.join(key)} is not a setting. {_suggestion(key, value, list(fields), root)}")
         inner = table_of(fields[name].type)
-        if inner and isinstance(value, dict):
+        if drivers := named_tables_of(fields[name].type):
+            _check_named_tables(value, drivers, key, root)
+        elif inner and isinstance(value, dict):
             _check_table(value, inner, key, root)
         elif inner:
             raise _BadKey(key, f"{'.'.join(key)} is a table: write [{'.'.join(key)}], and its settings below.")
@@ -70,8 +83,58 @@ def _check_table(table: dict[str, Any], kind: type, above: Key, root: type) -> N
             raise _BadKey(above, f"{'.'.join((*above, name))} is missing. It is {describe(field.type)}.")
 
 
+def _check_named_tables(tables: Any, drivers: dict[str, type], above: Key, root: type) -> None:
+    dotted = ".".join(above)
+    if not isinstance(tables, dict) or not all(isinstance(table, dict) for table in tables.values()):
+        raise _BadKey(above, f"each of the {dotted} is a table with a name of your choice: write [{dotted}.NAME].")
+    for name, table in tables.items():
+        key = (*above, name)
+        kind = _driver_of(table, drivers, key)
+        _refuse_keys_of_other_drivers(table, drivers, key)
+        _check_table({each: value for each, value in table.items() if each != "driver"}, kind, key, root)
+        _check_together(table, kind, key)
+
+
+def _driver_of(table: dict[str, Any], drivers: dict[str, type], above: Key) -> type:
+    key, choices = (*above, "driver"), _either(drivers)
+    if "driver" not in table:
+        for name in difflib.get_close_matches("driver", table, n=1, cutoff=0.7):
+            raise _BadKey((*above, name), f"{'.'.join((*above, name))} is not a setting. Did you mean driver?")
+        raise _BadKey(above, f"{'.'.join(key)} is missing. It is {choices}.")
+    driver = table["driver"]
+    if not isinstance(driver, str) or driver not in drivers:
+        close = difflib.get_close_matches(str(driver).lower(), drivers, n=1)
+        remedy = f'Did you mean "{close[0]}"?' if close else f"It must be {choices}."
+        raise _BadKey(key, f"{'.'.join(key)} cannot be {_written(driver)}. {remedy}")
+    return drivers[driver]
+
+
+def _refuse_keys_of_other_drivers(table: dict[str, Any], drivers: dict[str, type], above: Key) -> None:
+    for name in table:
+        takers = [driver for driver, kind in drivers.items() if name in _names_in(kind)]
+        if takers and table["driver"] not in takers:
+            problem = f'is not a setting of the driver "{table["driver"]}", only of {_either(takers)}. Remove it.'
+            raise _BadKey((*above, name), f"{'.'.join((*above, name))} {problem}")
+
+
+def _names_in(kind: type) -> list[str]:
+    return [field.encode_name for field in msgspec.structs.fields(kind)]
+
+
+def _check_together(table: dict[str, Any], kind: type, above: Key) -> None:
+    """Runs a named table's own checks, since msgspec's message would leave out its name. Each starts with its key."""
+    try:
+        msgspec.convert(table, kind)
+    except msgspec.ValidationError as error:
+        problem = str(error).partition(" - at `$")[0]
+        first = problem.split()[0]
+        stop = "" if problem.endswith((".", "?")) else "."
+        raise _BadKey((*above, first) if first in table else above, f"{'.'.join(above)}.{problem}{stop}") from None
+
+
 def _check_value(key: Key, value: Any, annotation: Any) -> None:
-    entries = getattr(annotation, "__args__", ())[-1:] if getattr(annotation, "__origin__", None) is dict else ()
+    plain = get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
+    entries = get_args(plain)[-1:] if get_origin(plain) is dict else ()
     if entries and isinstance(value, dict):
         for name, entry in value.items():
             _check_value((*key, name), entry, entries[0])
@@ -86,9 +149,17 @@ def _check_value(key: Key, value: Any, annotation: Any) -> None:
     if not valid and value == "":
         raise _BadKey(key, f"{'.'.join(key)} cannot be empty. It must be {describe(annotation)}.")
     if not valid:
-        written = f'"{value}"' if isinstance(value, str) else str(value).lower()
         quotes = ", without quotes" if isinstance(value, str) and _fits_unquoted(value, annotation) else ""
-        raise _BadKey(key, f"{'.'.join(key)} cannot be {written}. It must be {describe(annotation)}{quotes}.")
+        raise _BadKey(key, f"{'.'.join(key)} cannot be {_written(value)}. It must be {describe(annotation)}{quotes}.")
+
+
+def _written(value: Any) -> str:
+    return f'"{value}"' if isinstance(value, str) else str(value).lower()
+
+
+def _either(values: Iterable[object]) -> str:
+    *others, last = (f'"{value}"' if isinstance(value, str) else str(value) for value in values)
+    return " or ".join(filter(None, [", ".join(others), last]))
 
 
 def _fits_unquoted(text: str, annotation: Any) -> bool:
@@ -128,8 +199,7 @@ def _alternatives(kind: inspect.Type) -> list[inspect.Type]:
 def _describe(kind: inspect.Type) -> str:
     match kind:
         case inspect.LiteralType(values=values):
-            *others, last = (f'"{value}"' if isinstance(value, str) else str(value) for value in values)
-            return " or ".join(filter(None, [", ".join(others), last]))
+            return _either(values)
         case inspect.IntType() | inspect.FloatType():
             bounds = (("from", kind.ge), ("above", kind.gt), ("up to", kind.le), ("below", kind.lt))
             limits = [f"{word} {bound:.10g}" for word, bound in bounds if bound is not None]
@@ -150,6 +220,8 @@ def _line_of(key: Key, text: str) -> int | None:
             found = table = _split(header[1])
         elif assignment := re.match(r"([^=#]+)=", line):
             found = table + _split(assignment[1])
+            if key[: len(found)] == found:  # the key is inside an inline table
+                return number
         else:
             continue
         if key and found[: len(key)] == key:

@@ -1,0 +1,44 @@
+import pytest
+
+from onboard.config.settings import load_settings
+from onboard.errors import Refusal
+
+BOAT = "[pwm.left]\nchannel = 0\n[pwm.right]\nchannel = 1\n"
+SONDE = '[instruments.sonde]\ndriver = "lines"\nport = "/dev/ttyUSB1"\ncolumns = ["temperature_c"]\n'
+
+
+def load(tmp_path, text):
+    (tmp_path / "boat.toml").write_text(BOAT + text)
+    return load_settings(tmp_path / "boat.toml")
+
+
+def test_any_number_of_instruments_under_any_names(tmp_path):
+    other = SONDE.replace("sonde", '"Sonde nº 2.b"').replace("USB1", "USB2")
+    assert list(load(tmp_path, SONDE + other).instruments) == ["sonde", "Sonde nº 2.b"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (SONDE + "bauds = 1", "line 9: instruments.sonde.bauds is not a setting. Did you mean baud?"),
+        (SONDE + 'baud = "9600"', 'line 9: instruments.sonde.baud cannot be "9600".*without quotes'),
+        (SONDE + "settled_within = {ph = 0}", "line 9: instruments.sonde.settled_within.ph cannot be 0"),
+        (SONDE.replace('"lines"', '"line"'), 'line 6: instruments.sonde.driver cannot be "line". Did you mean "lines"'),
+        (SONDE.replace('"lines"', "[3]"), r'line 6: instruments.sonde.driver cannot be \[3\]. It must be "lines"'),
+        (SONDE.replace("driver", "drivr"), "line 6: instruments.sonde.drivr is not a setting. Did you mean driver?"),
+        (SONDE.replace("driver", "#"), 'line 5: instruments.sonde.driver is missing. It is "lines"'),
+        (SONDE.replace("port", "#"), "line 5: instruments.sonde.port is missing"),
+        (SONDE.replace('"temperature_c"', ""), "line 8: instruments.sonde.columns names no quantity"),
+        (SONDE.replace('"temperature_c"', '"ph", "ph"'), "line 8: instruments.sonde.columns has ph twice"),
+        (SONDE + 'separator = "tab"', "line 9: instruments.sonde.separator is the character itself"),
+        (SONDE.replace(".sonde", ""), r"line 5: .* write \[instruments.NAME\]"),
+        (SONDE.replace("instruments", "instrument"), "line 5: instrument is not a setting. Did you mean instruments"),
+        (SONDE.replace("sonde", "sounder"), "line 5: instruments.sounder needs another name"),
+        (SONDE.replace("ttyUSB1", "serial0"), "line 7: instruments.sonde.port and gps.port are both /dev/serial0"),
+        (SONDE + SONDE.replace("sonde", "b"), "line 11: instruments.b.port and instruments.sonde.port are both"),
+        (SONDE + '[mavlink]\nendpoints = ["/dev/ttyUSB1,57600"]', r"is the port in \[instruments.sonde\]"),
+    ],
+)
+def test_a_mistake_is_refused_with_its_key_and_line(tmp_path, text, message):
+    with pytest.raises(Refusal, match=message):
+        load(tmp_path, text)
