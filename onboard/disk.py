@@ -19,6 +19,11 @@ def replace_file(path: Path, data: Buffer) -> None:
         draft.unlink(missing_ok=True)
 
 
+def sync_file(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
 def sync_folder(folder: Path) -> None:
     """Makes a change to the names in a folder survive a power cut."""
     descriptor = os.open(folder, os.O_RDONLY)

@@ -111,6 +111,22 @@ class GeoEstimate(Struct, frozen=True, omit_defaults=True):
     wanted_heading: float | None = None
 
 
+class Pose(Struct, frozen=True, omit_defaults=True):
+    """Where the boat's centre was when a fix arrived, and what that fix said. Measurement files hold these."""
+
+    time: float
+    lat: float
+    lon: float
+    heading: float
+    utc: float | None = None
+    fix_type: str | None = None
+    accuracy: float | None = None
+    altitude: float | None = None
+    ellipsoid_height: float | None = None
+    vertical_accuracy: float | None = None
+    antenna: tuple[float, float] | None = None  # the fix's own position, if it is an RTK fixed solution
+
+
 class Outputs(Struct, frozen=True):
     """By output: "left" and "right", or "throttle" and "rudder"."""
 

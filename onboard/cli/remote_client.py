@@ -59,7 +59,7 @@ class RemoteClient:
             if name == "upload":
                 self._upload(**given)
             elif name in ("log export", "log report", "log fetch"):
-                self._with_logs(command, **given)
+                self._with_logs(command, name == "log fetch", **given)
             elif name == "start" and not given["yes"] and at_terminal():
                 confirm_start(self._status(given["config"]))  # here, since the boat's end has no terminal
                 self.forward(attended=True)
@@ -91,13 +91,16 @@ class RemoteClient:
         except msgspec.DecodeError:
             raise Refusal(OTHER_VERSION) from None
 
-    def _with_logs(self, command: Command, voyage: str | None, config: Path | None, **given: Any) -> None:
-        from onboard.remote.logs import fetched
+    def _with_logs(
+        self, command: Command, measurements: bool, voyage: str | None, config: Path | None, **given: Any
+    ) -> None:
+        from onboard.remote.transfer import fetched
 
         if voyage and not voyage.isdecimal() and not Path(voyage).is_absolute() and Path(voyage).exists():
             raise Refusal(f"{voyage} is on this computer: leave out --host. For one on the boat, give its whole path.")
-        with fetched(self._ssh, SendLogs(voyage, given.get("everything", False), _text(config))) as files:
-            command(voyage=str(files[0]), config=None, **given)
+        request = SendLogs(voyage, given.get("everything", False), _text(config), measurements)
+        with fetched(self._ssh, request) as files:
+            command(voyage=str(next(iter(files.values()))), config=None, **given)
 
 
 def _text(path: Path | None) -> str | None:

@@ -13,7 +13,7 @@ from onboard.cli.printing import print_json
 from onboard.cli.upload_call_off import call_off_if_interrupted, call_off_upload
 from onboard.errors import Refusal
 from onboard.fitting.hangup import signal_hangup
-from onboard.remote.request import OTHER_VERSION, CallOffUpload, Request, Run, SendLogs, Upload
+from onboard.remote.request import OTHER_VERSION, CallOffUpload, MarkFetched, Request, Run, SendLogs, Upload
 
 
 def handle_request(request: Request) -> None:
@@ -29,9 +29,14 @@ def handle_request(request: Request) -> None:
         case CallOffUpload():
             print_json(call_off_upload(_path(request.config), request.ticket))
         case SendLogs():
-            from onboard.remote.logs import files_wanted, send
+            from onboard.remote.logs import files_wanted
+            from onboard.remote.transfer import send
 
             send(files_wanted(request), sys.stdout.buffer)
+        case MarkFetched():
+            from onboard.logs.retention import mark_fetched
+
+            mark_fetched(map(Path, request.paths))
 
 
 def _upload(request: Upload) -> None:

@@ -1,5 +1,6 @@
 """The files of a log folder: voyage-0007.mcap, then voyage-0007.part002.mcap and so on.
 
+A voyage that measured something has files of the same names in measurements/.
 They are ordered by number, never by date, since a Pi's clock cannot be trusted.
 """
 
@@ -9,6 +10,11 @@ import re
 from pathlib import Path
 from typing import BinaryIO
 
+from onboard.disk import replace_file
+
+MEASUREMENTS = "measurements"
+
+_LAST_NUMBER = ".last-voyage"
 _PART = re.compile(r"(?P<voyage>.+?)(?:\.part(?P<part>[0-9]+))?\.mcap")
 _VOYAGE = re.compile(r"voyage-([0-9]+)")
 
@@ -27,6 +33,30 @@ def voyages(folder: Path) -> dict[int, list[Path]]:
     """The parts of each numbered voyage, oldest first."""
     found = {int(match[1]): parts for name, parts in _logs(folder).items() if (match := _VOYAGE.fullmatch(name))}
     return dict(sorted(found.items()))
+
+
+def all_voyages(folder: Path) -> dict[int, Path]:
+    """The first file of each voyage, oldest first: of its log, or of its measurements if the log is gone."""
+    found = voyages(folder / MEASUREMENTS) | voyages(folder)
+    return {number: parts[0] for number, parts in sorted(found.items())}
+
+
+def next_number(folder: Path) -> int:
+    last = 0
+    with contextlib.suppress(OSError, ValueError):
+        last = int((folder / _LAST_NUMBER).read_bytes())
+    return max(0, last, *all_voyages(folder)) + 1
+
+
+def keep_number(folder: Path, number: int) -> None:
+    """Keeps the number from being used again, even if every file of its voyage is deleted."""
+    with contextlib.suppress(OSError):
+        replace_file(folder / _LAST_NUMBER, b"%d\n" % number)
+
+
+def is_boat_folder(folder: Path) -> bool:
+    """Whether a daemon logs here, as opposed to a copy or the output of `wherry sim`."""
+    return (folder / _LAST_NUMBER).exists()
 
 
 def parts_of(path: Path) -> list[Path]:
@@ -53,22 +83,3 @@ def being_written(file: BinaryIO) -> bool:
     except OSError as error:
         return isinstance(error, BlockingIOError)
     return False
-
-
-def make_room(folder: Path, *, limit: int, keep: Path) -> int:
-    """Deletes the oldest parts until those beside `keep` take at most `limit` bytes, and returns what they take."""
-    sizes = {}
-    for parts in voyages(folder).values():
-        for path in parts:
-            with contextlib.suppress(FileNotFoundError):
-                sizes[path] = path.stat().st_size
-    sizes.pop(keep, None)
-    total = sum(sizes.values())
-    for path, size in sizes.items():
-        if total <= limit:
-            break
-        with contextlib.suppress(OSError), path.open("rb") as file:
-            if not being_written(file):
-                path.unlink()
-                total -= size
-    return total

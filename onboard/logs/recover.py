@@ -1,6 +1,7 @@
 """Adds the index to a log that a power cut left unfinished. Foxglove does not open a log without one."""
 
 import contextlib
+import itertools
 import shutil
 from pathlib import Path
 
@@ -8,22 +9,22 @@ from mcap.records import Channel
 
 from onboard.disk import sync_folder
 from onboard.errors import Refusal
-from onboard.logs.folder import being_written, voyages
+from onboard.logs.folder import MEASUREMENTS, being_written, voyages
 from onboard.logs.mcap_read import Batch, is_finished, whole_records
 from onboard.logs.mcap_write import Part
 from onboard.logs.reader import read_head
 
 
 def recover_logs(folder: Path) -> list[Path]:
-    """Recovers every unfinished part in the folder, and returns their paths.
+    """Recovers every unfinished part of the folder's logs and measurement files, and returns their paths.
 
     It is safe in a thread beside a writer, and raises nothing for a bad file or disk: a part that cannot be recovered
     now stays as it is, and Wherry itself still reads it.
     """
     recovered = []
-    with contextlib.suppress(OSError):
-        for parts in voyages(Path(folder)).values():
-            for path in parts:
+    for each in Path(folder, MEASUREMENTS), Path(folder):
+        with contextlib.suppress(OSError):
+            for path in itertools.chain.from_iterable(voyages(each).values()):
                 with contextlib.suppress(OSError, Refusal):
                     if _recover(path):
                         recovered.append(path)

@@ -7,14 +7,14 @@ from mcap.records import Channel, Schema
 from msgspec import inspect
 
 from onboard.logs.quantities import KNOWN_QUANTITIES
-from onboard.records import GeoCommand, GeoEstimate, GeoEvent, GeoReadings, Measurement, Outputs, Setup, Voyage
+from onboard.records import GeoCommand, GeoEstimate, GeoEvent, GeoReadings, Measurement, Outputs, Pose, Setup, Voyage
 
 # Raised only for a change that an older reader would misread. New fields and topics do not need it.
 FORMAT = 1
 FORMAT_KEY = "wherry.format"
 STARTED_KEY = "wherry.started"
 
-Record = Setup | Voyage | GeoCommand | GeoReadings | GeoEstimate | Outputs | GeoEvent | Measurement
+Record = Setup | Voyage | GeoCommand | GeoReadings | GeoEstimate | Outputs | GeoEvent | Measurement | Pose
 
 
 class Timestamp(msgspec.Struct):
@@ -45,7 +45,10 @@ _CHANNELS: dict[type, tuple[str, str]] = {
     GeoEvent: ("/events", "wherry.Event"),
     LocationFix: ("/location", "foxglove.LocationFix"),
     Measurement: ("/measurements", "wherry.Measurement"),
+    Pose: ("/poses", "wherry.Pose"),
 }
+LOG_KINDS = tuple(kind for kind in _CHANNELS if kind is not Pose)
+MEASUREMENT_KINDS = (Setup, Voyage, GeoEvent, Measurement, Pose)
 CHANNEL_IDS = {kind: number for number, kind in enumerate(_CHANNELS, start=1)}
 RECORD_TOPICS: dict[type[Record], str] = {kind: _CHANNELS[kind][0] for kind in get_args(Record)}
 
@@ -57,12 +60,12 @@ _DICTIONARY_KEYS: dict[type, tuple[str, ...]] = {
 _SCALARS = {inspect.BoolType: "boolean", inspect.IntType: "integer", inspect.FloatType: "number"}
 
 
-def definitions(started: float) -> list[Schema | Channel]:
-    """The records that open every part of a log."""
+def definitions(started: float, kinds: tuple[type, ...]) -> list[Schema | Channel]:
+    """The records that open every part of a log, or of a measurement file."""
     metadata = {FORMAT_KEY: str(FORMAT), STARTED_KEY: repr(float(started))}
     records: list[Schema | Channel] = []
-    for kind, number in CHANNEL_IDS.items():
-        topic, name = _CHANNELS[kind]
+    for kind in kinds:
+        number, (topic, name) = CHANNEL_IDS[kind], _CHANNELS[kind]
         schema = msgspec.json.encode(_schema(inspect.type_info(kind), _DICTIONARY_KEYS.get(kind, ())))
         records.append(Schema(id=number, name=name, encoding="jsonschema", data=schema))
         records.append(Channel(id=number, schema_id=number, topic=topic, message_encoding="json", metadata=metadata))

@@ -35,9 +35,16 @@ class SendLogs(Struct, tag=True):
     voyage: str | None
     everything: bool
     config: str | None
+    measurements: bool = False  # release 0.1.0 does not ask for them, and would store them over the logs
 
 
-Request = Run | Upload | CallOffUpload | SendLogs
+class MarkFetched(Struct, tag=True):
+    """These measurement files, by their paths on the boat, are safe on the other computer."""
+
+    paths: list[str]
+
+
+Request = Run | Upload | CallOffUpload | SendLogs | MarkFetched
 
 
 def packed(request: Request) -> str:

@@ -127,7 +127,7 @@ def record(folder):
     write_state(folder / "state", load_settings(folder / "twin.toml").pwm)
     write_ground_stations_mission(folder / "ground-station")
     write_logs(folder / "state" / "logs")
-    for log in (folder / "state" / "logs").iterdir():
+    for log in (folder / "state" / "logs").glob("*.mcap"):
         for name, options in ("track", ["--every", "2"]), ("stations", ["--stations"]):
             export = [WHERRY, "log", "export", log, *options, "-o", folder / f"{log.stem}.{name}.csv"]
             subprocess.run(export, check=True, capture_output=True)

@@ -53,12 +53,16 @@ def list_voyages(
     if not entries:
         print(f"There are no voyages in {folder} yet.")
         return
-    print(f"{'Voyage':>6}  {'Started (UTC)':16}  {'Time':>8}  {'Size':>9}  Mission")
+    measured = any(entry.measurements for entry in entries)
+    print(f"{'Voyage':>6}  {'Started (UTC)':16}  {'Time':>8}  {'Size':>9}  {'Measurements  ' * measured}Mission")
     for entry in entries:
         started = (entry.started_utc or "")[:16].replace("T", " ")
         time = "" if entry.seconds is None else clock_text(entry.seconds)
         mission = xml_text(entry.mission) + ("" if entry.state == "finished" else f" ({entry.state})")
-        print(f"{entry.number:6}  {started:16}  {time:>8}  {entry.bytes / 1e6:6.1f} MB  {mission.strip()}")
+        mission += "" if entry.parts else " (log deleted)"
+        kept = "none" if not entry.measurements else "fetched" if entry.fetched else "kept"
+        size = f"{entry.bytes / 1e6:6.1f} MB"
+        print(f"{entry.number:6}  {started:16}  {time:>8}  {size}  {f'{kept:14}' * measured}{mission.strip()}")
 
 
 @log.command(epilog=examples("wherry log export 7 -o track.gpx"))

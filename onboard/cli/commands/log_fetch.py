@@ -18,14 +18,14 @@ def fetch(
     output: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="The folder to copy to.")] = Path(),
     config: ConfigOption = None,
 ) -> None:
-    """Copy a voyage's log files into a folder.
+    """Copy a voyage's log and measurements into a folder.
 
     With --host the folder is on this computer. Without, it may be a USB stick on the boat.
     """
     from onboard.remote.logs import files_wanted, keep
     from onboard.remote.request import SendLogs
 
-    files = files_wanted(SendLogs(voyage, everything, None if config is None else str(config)))
+    files = files_wanted(SendLogs(voyage, everything, None if config is None else str(config), measurements=True))
     make_folder(output, "-o")
     for path in keep(files, output):
         print(f"Wrote {path}")

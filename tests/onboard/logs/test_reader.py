@@ -6,8 +6,8 @@ import pytest
 from mcap.writer import Writer
 
 from onboard.errors import Refusal
+from onboard.logs import stream as stream_module
 from onboard.logs import topics
-from onboard.logs import writer as writer_module
 from onboard.logs.reader import GAP, read_log
 from onboard.records import GeoEvent, GeoReadings
 from tests.onboard.logs.voyages import circuit, write_log
@@ -98,9 +98,9 @@ def test_a_newer_format_is_refused(tmp_path, monkeypatch):
 
 
 def test_fields_and_topics_from_a_later_release_are_passed_over(tmp_path, monkeypatch):
-    encode = writer_module.encode
+    encode = stream_module.encode
     monkeypatch.setattr(
-        writer_module, "encode", lambda record: json.dumps({**json.loads(encode(record)), "x": 1}).encode()
+        stream_module, "encode", lambda record: json.dumps({**json.loads(encode(record)), "x": 1}).encode()
     )
     monkeypatch.setitem(topics._CHANNELS, GeoReadings, ("/sonar", "wherry.Sonar"))
     read = list(read_log(write_log(tmp_path, RECORDS)))

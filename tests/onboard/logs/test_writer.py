@@ -196,7 +196,7 @@ def test_a_full_disk_is_reported_and_logging_carries_on_once_there_is_room(tmp_p
     disk.free = math.inf
     wait_until(lambda: writer.failure is None)
     writer.close()
-    assert [path.name for path in tmp_path.iterdir()] == ["voyage-0001.mcap"]
+    assert [path.name for path in tmp_path.glob("*.mcap")] == ["voyage-0001.mcap"]
     assert list(read_log(writer.path)) == records
 
 

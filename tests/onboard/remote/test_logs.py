@@ -6,8 +6,9 @@ import pytest
 
 from onboard.errors import Refusal
 from onboard.logs.folder import voyages
-from onboard.remote.logs import fetched, files_wanted, keep, send
+from onboard.remote.logs import files_wanted, keep
 from onboard.remote.request import SendLogs
+from onboard.remote.transfer import fetched, send
 from tests.onboard.logs.voyages import circuit, write_log
 
 NEWEST = SendLogs(None, False, None)
@@ -20,19 +21,23 @@ def logs(tmp_path):
     return [parts[0] for parts in voyages(tmp_path / "logs").values()]
 
 
+def named(files):
+    return {file.name: file for file in files}
+
+
 def connection(files, change=lambda data: data):
-    send(files, stream := io.BytesIO())
+    send(named(files), stream := io.BytesIO())
     return SimpleNamespace(reading=lambda request: nullcontext(io.BytesIO(change(stream.getvalue()))))
 
 
 def test_one_voyage_or_all_are_sent(logs):
-    assert files_wanted(SendLogs(str(logs[0].parent), False, None)) == logs[1:]
-    assert files_wanted(SendLogs(str(logs[0].parent), True, None)) == logs
+    assert files_wanted(SendLogs(str(logs[0].parent), False, None)) == named(logs[1:])
+    assert files_wanted(SendLogs(str(logs[0].parent), True, None)) == named(logs)
 
 
 def test_what_a_login_script_prints_is_passed_over(logs):
     with fetched(connection(logs, lambda data: b"Welcome\naboard" + data), NEWEST) as files:
-        assert [file.read_bytes() for file in files] == [log.read_bytes() for log in logs]
+        assert [file.read_bytes() for file in files.values()] == [log.read_bytes() for log in logs]
 
 
 def test_a_copy_that_is_cut_short_is_refused(logs):
@@ -43,10 +48,10 @@ def test_a_copy_that_is_cut_short_is_refused(logs):
 def test_an_earlier_copy_is_replaced_but_no_other_file(logs, tmp_path):
     copy = tmp_path / logs[0].name
     copy.write_bytes(logs[0].read_bytes()[:-100])
-    assert list(keep(logs[:1], tmp_path)) == [copy]
+    assert list(keep(named(logs[:1]), tmp_path)) == [copy]
     assert copy.read_bytes() == logs[0].read_bytes()
 
     copy.write_text("from another boat")
     with pytest.raises(Refusal, match="another log of the same name"):
-        list(keep(logs, tmp_path))
+        list(keep(named(logs), tmp_path))
     assert copy.read_text() == "from another boat"
