@@ -37,7 +37,7 @@ def decode(data: bytes) -> Decoded:
             if (declared := _as_declared(data)) is not None:
                 text = declared
             else:
-                guess = _guess_code_page(data)
+                guess = guess_code_page(data)
                 text = data.decode(guess, "replace")
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return Decoded(text.rstrip("\x00\x1a"), guess)
@@ -68,7 +68,7 @@ def _as_declared(data: bytes) -> str | None:
         return None
 
 
-def _guess_code_page(data: bytes) -> str:
+def guess_code_page(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
     sample = b"\n".join(

@@ -8,7 +8,9 @@ MAX_FENCE_VERTICES = 200_000
 MAX_DEPTH = 64
 # Each of these needs far more time and memory to parse than its one or two bytes in the file suggest.
 MAX_PARTS = {"lines": 1_000_000, "XML elements": 1_500_000, "JSON lists": 700_000, "values": 4_000_000}
+MAX_PARTS["features"] = 500_000
 MAX_NAME = 200
+MAX_ATTRIBUTE = 20_000  # characters
 
 
 def check_size(size: int, state: str = "") -> None:
@@ -24,6 +26,11 @@ def check_points(count: int) -> None:
 def check_fence_vertices(count: int) -> None:
     if count > MAX_FENCE_VERTICES:
         raise MissionError(f"more than the limit of {MAX_FENCE_VERTICES:,} fence vertices. Simplify the outline.")
+
+
+def check_feature_vertices(count: int) -> None:
+    """While a feature is decoded, when each of its rings still repeats a vertex."""
+    check_fence_vertices(count * 3 // 4)
 
 
 def check_depth(depth: int) -> None:

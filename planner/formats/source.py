@@ -39,6 +39,7 @@ def quoted(value: object) -> str:
 class Source:
     name: str
     data: bytes
+    path: Path | None = None  # of a file on disk, which may have other parts beside it
 
     @classmethod
     def load(cls, path: FilePath) -> "Source":
@@ -55,7 +56,7 @@ class Source:
             except OSError as error:
                 raise MissionError(f"{error.strerror}. Give the path of a file that you can read.") from None
             limits.check_size(len(data))
-        return cls(name, data)
+        return cls(name, data, None if piped else Path(path))
 
     @cached_property
     def decoded(self) -> Decoded:
