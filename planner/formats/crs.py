@@ -128,6 +128,8 @@ class CoordinateSystem:
         found = _transformers(self._geodetic)
         if not found and self.crs.is_bound:  # the file gives its own parameters, as TOWGS84
             found = _transformers(BoundCRS(self._geodetic, self.crs.target_crs, self.crs.coordinate_operation))
+        if not found and _is_unnamed_and_modern(self._geodetic):
+            return [_DatumShift(Transformer.from_pipeline("+proj=noop"), None, -1.0)]
         if not found:
             raise MissionError(f"no transformation from the datum of {self.name} to WGS84 is known offline. {_EXPORT}")
         shifts = [_DatumShift(each, _bounds(each), each.accuracy) for each in found]
@@ -214,6 +216,15 @@ def locate(xy: ArrayLike, stated: CoordinateSystem | None, given: CoordinateSyst
             f"{x:.10g}, {y:.10g} is not in degrees: these look like projected coordinates. {ASK_FOR_CRS}"
         )
     return given.to_wgs84(pairs, warn)
+
+
+def _is_unnamed_and_modern(geodetic: CRS) -> bool:
+    """A .prj made from a PROJ string has the datum "D_unknown". On GRS80 or WGS84 it is close to WGS84."""
+    datum, ellipsoid = geodetic.datum, geodetic.ellipsoid
+    if datum is None or ellipsoid is None or not re.search("(?i)unknown|unnamed|not.specified", datum.name):
+        return False
+    on_greenwich = not (geodetic.prime_meridian and geodetic.prime_meridian.longitude)
+    return on_greenwich and ellipsoid.semi_major_metre == 6378137 and abs(ellipsoid.inverse_flattening - 298.257) < 0.01
 
 
 def _transformers(geodetic: CRS) -> list[Transformer]:
