@@ -73,6 +73,7 @@ class Autopilot:
         self._may_arm = self._was_armed = False
         self._motors_off = False  # until a fault clears
         self._steered_time = 0.0
+        self._held_since: float | None = None
         self._events: list[Event] = []
 
     @property
@@ -102,6 +103,15 @@ class Autopilot:
         return self._inputs.position.jumps.pending
 
     @property
+    def at_station(self) -> bool:
+        return self.mode is Mode.AUTO and self.navigator.at_mark and not self._motors_off
+
+    @property
+    def held_by_fault(self) -> bool:
+        """Whether the boat keeps station only until a fault clears, to carry on with its mission then."""
+        return self._held_since is not None
+
+    @property
     def pilot(self) -> MotionController:
         """The name that release 0.1.0 gave `controller`."""
         return self.controller
@@ -113,7 +123,7 @@ class Autopilot:
 
     def step(self, time: float, readings: Readings, health: Health, orders: Sequence[Command] = ()) -> Step:
         context, inputs, self._events = self._context, self._inputs, []
-        context.sticks = readings.sticks
+        context.sticks, self.route.work_pending = readings.sticks, readings.work_pending
         readings = inputs.sense(time, self.mode, readings, health, context.steering.outputs)
         estimate = self._estimate(time, replace(readings, heading=None) if inputs.frozen.detected else readings)
         goal = None
@@ -130,6 +140,7 @@ class Autopilot:
         for command in orders:
             self._carry_out(command)
         self._run_failsafes()
+        self._hold_for_faults()
         context.steering = self._steer()
         if not all(map(math.isfinite, context.steering.outputs.values())):
             self._replace_controller()
@@ -218,6 +229,25 @@ class Autopilot:
         elif self._inputs.time - self._steered_time > 60 * self._context.config.limits.wait_minutes:
             self._disarm("it has waited so long that it may have been fetched")
 
+    def _hold_for_faults(self) -> None:
+        """The action "hold". Any other change of mode, a person's pause too, ends it."""
+        if self._motors_off or self._inputs.estimate is None:
+            return
+        faults, time = self.faults.calling_for("hold", Mode.AUTO), self._inputs.time
+        if self._held_since is None:
+            if faults and self.mode is Mode.AUTO and self.route.has_stations_left:
+                self._enter(Command("pause"), f"of the fault {faults[0]}")
+                self._held_since = time
+        elif not faults and self.refusal(Command("resume")) is None:
+            self._inputs.reset_detectors()
+            self._enter(Command("resume"), "the fault has cleared")
+        elif time - self._held_since > 60 * self._context.config.limits.wait_minutes:
+            reason = f"the fault {faults[0]} has not cleared" if faults else "it cannot carry on"
+            if self.refusal(Command("home")) is None:
+                self._enter(Command("home"), reason)
+            else:
+                self._disarm(reason)
+
     def _steer(self) -> Steering:
         probe = self._inputs.position.stuck.probe
         if probe is not None and not self._motors_off and self.mode not in (Mode.IDLE, Mode.MANUAL):
@@ -247,4 +277,4 @@ class Autopilot:
         if mode is not self.mode:
             change = "Disarmed" if mode is Mode.IDLE else f"Mode {mode}"
             self._events.append(Event("mode", mode.value, f"{change}, because {reason}."))
-        self._mode = self._modes[mode]
+        self._mode, self._held_since = self._modes[mode], None

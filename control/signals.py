@@ -41,6 +41,7 @@ class Readings(Struct, frozen=True):
     heading: float | None = None
     turn_rate: float | None = None
     sticks: Sticks | None = None
+    work_pending: bool = False  # the boat may neither leave a station nor count a lane as sailed
 
 
 class Estimate(Struct, frozen=True):
@@ -65,6 +66,11 @@ class Mark(Struct, frozen=True):
     dwell: float = 0.0
     station: bool = True
     lane: bool = False  # the leg that leads here is to be sailed whole, as a survey's lanes are
+    work: float = 0.0  # seconds beyond the dwell that settling and sampling may take
+
+    @property
+    def stops(self) -> bool:
+        return self.dwell > 0 or self.work > 0
 
 
 class Setpoint(NamedTuple):

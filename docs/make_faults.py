@@ -14,7 +14,8 @@ def row(fault):
     clears = "Next order" if after is None else f"After {after:g} s" if after else "At once"
     delay = f"{fault.delay:g} s" if fault.delay else ""
     action = f"`{fault.action}`" + (f", if it lasts {fault.grace:g} s more" if fault.grace else "")
-    cells = [f"`{fault.name}`{'*' * fault.in_manual}", fault.meaning, delay, BLOCKS[fault.blocks], action]
+    blocks = "A mission" if fault.blocks_work else BLOCKS[fault.blocks]
+    cells = [f"`{fault.name}`{'*' * fault.in_manual}", fault.meaning, delay, blocks, action]
     return f"| {' | '.join([*cells, clears])} |"
 
 

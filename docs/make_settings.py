@@ -87,7 +87,8 @@ def _default(field: FieldInfo) -> str:
 def _faults() -> Iterator[str]:
     yield "## `[faults]`\n"
     yield 'Changes what a fault does, as in `battery-low = "warn"`. `warn` carries on, `pause` keeps station, `home`'
-    yield "goes home, `wait` keeps the motors off until the fault clears, and `stop` disarms.\n"
+    yield "goes home, `wait` keeps the motors off until the fault clears, `hold` keeps station until then, and `stop`"
+    yield "disarms.\n"
     yield "| Fault | Default | May be |\n|---|---|---|"
     for name, fault in FAULTS.items():
         yield f"| `{name}` | {fault.action} | {', '.join(fault.choices)} |"

@@ -1,6 +1,7 @@
-"""The kill switch, the status LED, the heartbeat and the sampler."""
+"""The kill switch, the status LED, the heartbeat and the samplers."""
 
 import math
+from collections.abc import Collection
 from contextlib import ExitStack, suppress
 from typing import Any, Literal
 
@@ -8,7 +9,7 @@ from drivers.buses.gpio import open_header, using_pin
 from drivers.buses.hardware import Hardware
 from drivers.errors import DeviceError, reason
 from drivers.readings import KillSwitch, Reading
-from drivers.settings import DeviceSettings, PinSettings
+from drivers.settings import DeviceSettings
 
 Light = Literal["off", "waiting", "ready", "armed", "fault"]
 
@@ -74,37 +75,25 @@ class KillSwitchInput:
 class Pins:
     """The output pins. Nothing here blocks, and a pin that is not configured is skipped."""
 
-    def __init__(self, settings: PinSettings, hardware: Hardware) -> None:
-        self._settings = settings
+    def __init__(self, settings: DeviceSettings, hardware: Hardware) -> None:
+        self._settings = pins = settings.pins
         self._beat = False
-        self._sampling_until = -math.inf
-        self._resting = {
-            pin: name == "sampler" and settings.sampler_active_low
-            for name, pin in settings.used.items()
-            if name != "kill_switch"
-        }
+        self._samplers = {each.pin: each.active_low for each in settings.all_samplers.values() if each.pin is not None}
+        self._resting = {pin: False for pin in (pins.status_led, pins.heartbeat) if pin is not None} | self._samplers
         if self._resting:
             self._gpio = open_header(hardware)
         for pin, level in self._resting.items():
             with using_pin(pin):
                 self._gpio.setup(pin, self._gpio.OUT, initial=level)
 
-    def update(self, now: float, light: Light) -> None:
-        """Call it from the control loop itself, so that the heartbeat stops if the loop does."""
+    def update(self, now: float, light: Light, firing: Collection[int] = ()) -> None:
+        """Call it from the control loop itself, so that the heartbeat stops if the loop does. `firing` are pins."""
         self._beat = not self._beat
         self._set(self._settings.heartbeat, self._beat)
-        self._set(self._settings.sampler, now < self._sampling_until)
+        for pin in self._samplers:
+            self._set(pin, pin in firing)
         seconds, share = _BLINKS[light]
         self._set(self._settings.status_led, now % seconds < share * seconds)
-
-    def start_sample(self, now: float) -> None:
-        """`update` ends the pulse after `sampler_seconds`."""
-        self._sampling_until = now + self._settings.sampler_seconds
-        self._set(self._settings.sampler, True)
-
-    def end_sample(self) -> None:
-        self._sampling_until = -math.inf
-        self._set(self._settings.sampler, False)
 
     def close(self) -> None:
         """Sets every pin to its inactive level and releases it, even if one fails."""
@@ -126,4 +115,4 @@ class Pins:
 
 def open_pins(settings: DeviceSettings, hardware: Hardware) -> Pins:
     """Sets the configured output pins to their inactive levels. With none, the GPIO module is not loaded."""
-    return Pins(settings.pins, hardware)
+    return Pins(settings, hardware)

@@ -8,12 +8,14 @@ from msgspec import Meta, Struct, field
 from drivers.instruments.settings import AnyInstrument, Baud, MeasuringSettings
 from drivers.instruments.sharing import check_instruments
 from drivers.readings import INSTRUMENT_PREFIX
+from drivers.samplers import PIN_SAMPLER, SamplerSettings
 
 BusNumber = Annotated[int, Meta(ge=0, le=255, description="I2C bus: the N of /dev/i2c-N")]
 Address = Annotated[int, Meta(ge=0x08, le=0x77, description="I2C address")]
 UsualAddress = Annotated[
     Annotated[int, Meta(ge=0x08, le=0x77)] | None, Meta(description="I2C address; left out, the usual ones are tried")
 ]
+Channel = Annotated[int, Meta(ge=0, le=53, description="PWM channel; with the gpio driver, the BCM pin number")]
 Pin = Annotated[int, Meta(ge=0, le=27)] | None
 
 _EPOCH_BITS = 1600  # RMC and GGA on the wire
@@ -136,7 +138,7 @@ class PinSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True)
     kill_switch: Annotated[Pin, Meta(description="Pin that a normally closed switch holds to ground")] = None
     status_led: Annotated[Pin, Meta(description="Pin of an LED, lit when high")] = None
     heartbeat: Annotated[Pin, Meta(description="Pin that toggles on every tick, for a hardware cut-off")] = None
-    sampler: Annotated[Pin, Meta(description="Pin that is pulsed on arrival at a station")] = None
+    sampler: Annotated[Pin, Meta(description="Pin that is pulsed at each station, or where the mission says")] = None
     sampler_seconds: Annotated[float, Meta(ge=0.05, le=3600, description="Length of that pulse, in seconds")] = 1.0
     sampler_active_low: Annotated[bool, Meta(description="Pulse it low, as many relay boards need")] = False
 
@@ -149,7 +151,7 @@ class PinSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True)
 class OutputSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     """One ESC or servo. A longer pulse is ahead, or to starboard."""
 
-    channel: Annotated[int, Meta(ge=0, le=53, description="PWM channel; with the gpio driver, the BCM pin number")]
+    channel: Channel
     min_us: Annotated[float, Meta(ge=500, le=2500, description="Shortest pulse, in microseconds")] = 1000.0
     stop_us: Annotated[
         float,
@@ -178,6 +180,13 @@ class OutputSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
         return self.stop_us == self.min_us
 
 
+class ServoSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
+    """A servo that works a sampler."""
+
+    channel: Channel
+    stop_us: Annotated[float, Meta(ge=500, le=2500, description="Pulse at which it rests, in microseconds")] = 1000.0
+
+
 class PwmSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     """What makes the pulses, and the outputs on it."""
 
@@ -202,14 +211,16 @@ class PwmSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True)
     right: Annotated[OutputSettings | None, Meta(description="The starboard thruster of a twin drive")] = None
     throttle: Annotated[OutputSettings | None, Meta(description="The motor of a rudder boat")] = None
     rudder: Annotated[OutputSettings | None, Meta(description="The rudder's servo")] = None
+    servos: Annotated[dict[str, ServoSettings], Meta(description="Those of samplers, each under a name")] = {}
 
     def __post_init__(self) -> None:
-        _refuse_sharing({f"pwm.{name}.channel": output.channel for name, output in self.outputs.items()})
-        for name, output in self.outputs.items():
+        _refuse_sharing({f"pwm.{name}.channel": output.channel for name, output in self.channels.items()})
+        for name, output in self.channels.items():
             if output.channel > (last := _LAST_CHANNEL.get(self.driver, output.channel)):
                 raise ValueError(
                     f"pwm.{name}.channel is {output.channel}, but the {self.driver} driver has 0 to {last}"
                 )
+        for name, output in self.outputs.items():
             if output.max_us >= 1e6 / self.frequency_hz:
                 raise ValueError(f"pwm.{name}.max_us does not fit between two pulses: lower pwm.frequency_hz")
         if self.rudder is not None and self.rudder.one_way:
@@ -220,6 +231,14 @@ class PwmSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True)
         """The outputs that are configured, by name."""
         named = {"left": self.left, "right": self.right, "throttle": self.throttle, "rudder": self.rudder}
         return {name: output for name, output in named.items() if output is not None}
+
+    @property
+    def channels(self) -> dict[str, "PwmChannel"]:
+        """The outputs and the samplers' servos, by their keys below [pwm]."""
+        return {**self.outputs, **{f"servos.{name}": servo for name, servo in self.servos.items()}}
+
+
+PwmChannel = OutputSettings | ServoSettings
 
 
 class DeviceSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
@@ -235,11 +254,29 @@ class DeviceSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
     battery: BatterySettings = field(default_factory=BatterySettings)
     pwm: PwmSettings = field(default_factory=PwmSettings)
     pins: PinSettings = field(default_factory=PinSettings)
+    samplers: Annotated[
+        dict[str, SamplerSettings], Meta(description="Those that a mission fires, each under a name of your choice")
+    ] = {}
+
+    @property
+    def all_samplers(self) -> dict[str, SamplerSettings]:
+        """With that of `pins.sampler` first."""
+        pins = self.pins
+        if pins.sampler is None:
+            return self.samplers
+        first = SamplerSettings(pin=pins.sampler, active_low=pins.sampler_active_low, seconds=pins.sampler_seconds)
+        return {PIN_SAMPLER: first, **self.samplers}
+
+    @property
+    def header_pins(self) -> dict[str, int]:
+        """Those of [pins] and [samplers], by their keys."""
+        pins = {f"pins.{name}": pin for name, pin in self.pins.used.items()}
+        return pins | {f"samplers.{name}.pin": each.pin for name, each in self.samplers.items() if each.pin is not None}
 
     def __post_init__(self) -> None:
-        pins = {f"pins.{name}": pin for name, pin in self.pins.used.items()}
+        pins = self.header_pins
         if self.pwm.driver == "gpio":
-            pins |= {f"pwm.{name}.channel": output.channel for name, output in self.pwm.outputs.items()}
+            pins |= {f"pwm.{name}.channel": output.channel for name, output in self.pwm.channels.items()}
         _refuse_sharing(pins)
         check_instruments(self.instruments, self._other_ports())
 

@@ -49,6 +49,7 @@ class Voyage(Struct, frozen=True, omit_defaults=True):
     asks_way_home: bool = False  # whether the way home is asked for even with no fence
     sent_out: bool = False  # it carries on a voyage that was not armed to stay
     require_fixed: bool = False
+    station_wait: float = 0.0  # seconds that a slow instrument may keep the boat at each station
 
 
 class Setup(Struct, frozen=True):
@@ -71,6 +72,7 @@ class GeoReadings(Struct, frozen=True, omit_defaults=True):
     kill_switch: bool | None = None  # true when tripped
     troubles: dict[str, str] = {}  # what is wrong now with a device or a service, by its name
     sticks: Sticks | None = None  # of the source that has manual control
+    work_pending: bool = False  # the work at a station is not done, or the instruments are not recording
 
 
 class Measurement(Struct, frozen=True, omit_defaults=True):

@@ -26,7 +26,7 @@ class Limits(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
         float, Meta(ge=5, le=3600, description="How long the boat may strain without nearing its goal, s")
     ] = 30.0
     wait_minutes: Annotated[
-        float, Meta(gt=0, le=1440, description="How long it waits for a fault to clear, motors off, before it disarms")
+        float, Meta(gt=0, le=1440, description="How long it waits for a fault to clear, before it disarms or goes home")
     ] = 5.0
     battery_low_volts: (
         Annotated[

@@ -19,6 +19,10 @@ class FaultReport(NamedTuple):
         """The pre-arm check: why the boat may not be armed into a mode."""
         return [message for name, message in self.present.items() if mode in FAULTS[name].blocks]
 
+    def work_failures(self) -> list[str]:
+        """Why a mission would not record what it should."""
+        return [message for name, message in self.present.items() if FAULTS[name].blocks_work]
+
 
 class FaultMonitor:
     def __init__(self, actions: Mapping[str, Action]) -> None:

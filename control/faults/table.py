@@ -9,10 +9,12 @@ from control.faults import conditions
 from control.faults.inputs import FaultInputs
 
 # warn: carry on. pause: hold position. home: go home. wait: motors off until the fault clears. stop: disarm.
-Action = Literal["warn", "pause", "home", "wait", "stop"]
+# hold: in a mission, hold position until the fault clears, and go home if it does not.
+Action = Literal["warn", "pause", "home", "wait", "stop", "hold"]
 
 _ANY_ACTION: tuple[Action, ...] = ("warn", "pause", "home", "wait", "stop")
 _NOT_WAIT: tuple[Action, ...] = ("warn", "pause", "home", "stop")
+_OR_HOLD: tuple[Action, ...] = ("warn", "hold", "pause", "home", "stop")
 _MOTORS_OFF: tuple[Action, ...] = ("wait", "stop")
 
 EVERY_MODE = frozenset(Mode)
@@ -31,9 +33,16 @@ class Fault:
     grace: float = 0.0  # seconds from raising to acting, in which it clears with its condition
     clears_after: float | None = None  # seconds without the condition; None latches until the next command
     blocks: frozenset[Mode] = frozenset()  # the modes that cannot be armed into
+    blocks_work: bool = False  # whether a person may not start or resume a mission; after a restart the boat may
     lasts: bool = False  # whether the mission may not be resumed while the condition holds
     in_manual: bool = False  # whether the action is taken under manual control too
     stops_manual: bool = False  # whether it disarms instead, when it is raised under manual control
+
+
+def _work_fault(name: str, meaning: str, action: Action = "hold", delay: float = 0.0) -> Fault:
+    """One that leaves the boat sound, but spoils what it is out to measure."""
+    condition = conditions.device_error(name)
+    return Fault(name, meaning, condition, action, _OR_HOLD, delay=delay, clears_after=3.0, blocks_work=True)
 
 
 _ROWS = (
@@ -254,9 +263,15 @@ _ROWS = (
         choices=_ANY_ACTION,
         clears_after=5.0,
     ),
+    _work_fault("instrument-silent", "A required instrument or the sounder gives no reading"),
+    _work_fault("instrument-garbled", "One sends only what cannot be read, or only error values"),
+    _work_fault("instrument-stuck", "One repeats its last reading"),
+    _work_fault("instrument-error", "One of an instrument's quantities stays an error value", action="warn"),
+    _work_fault("rtk-not-fixed", "An RTK fixed solution is required, and the receiver has none", delay=3.0),
+    Fault("no-bottom", "The sounder finds no bottom for 60 s of a lane", conditions.device_error("no-bottom"), "home"),
     Fault(
         "pins-failed",
-        "The LED, the heartbeat or the sampler cannot be set",
+        "The LED, the heartbeat or a sampler cannot be set",
         conditions.device_error("pins"),
         "warn",
         clears_after=5.0,

@@ -36,6 +36,11 @@ class Navigator:
         """The name that release 0.1.0 gave `detour_request`."""
         return self.detour_request
 
+    @property
+    def at_mark(self) -> bool:
+        """Whether the boat has reached the next mark of its route, and holds position there."""
+        return self._sequencer is not None and self._sequencer.hold_point is not None and not self._sequencer.finished
+
     def hold(self, point: Point) -> None:
         self.release()
         self._hold_point = point

@@ -26,11 +26,17 @@ class Route:
         self.detour: deque[Point] = deque()
         self.detour_length = 0.0  # m, from its first point to the mark
         self.sampled: frozenset[int] = frozenset()  # the stations that the boat has reached and not yet left
+        self.work_pending = False  # while it is, no station is left and no more of a lane is covered
+        self._last_station = next((n for n in reversed(range(len(marks))) if marks[n].station), -1)
         self._covered = 0, 0.0  # a mark's index, and the metres sailed of the lane that leads to it
 
     @property
     def finished(self) -> bool:
         return self.next >= len(self.marks)
+
+    @property
+    def has_stations_left(self) -> bool:
+        return self.next <= self._last_station
 
     @property
     def on_last_leg(self) -> bool:
@@ -70,7 +76,7 @@ class Route:
 
     def cover(self, here: Point) -> None:
         """Notes how much of a lane is sailed."""
-        if self.on_lane and not self.detour and self.distance_from_leg(here) <= _ON_LANE:
+        if self.on_lane and not (self.detour or self.work_pending) and self.distance_from_leg(here) <= _ON_LANE:
             self._covered = self.next, max(self.covered, self.along_leg(here))
 
     def rejoin_point(self) -> Point:
@@ -100,6 +106,6 @@ class Route:
         seconds = [0.0]
         for index in reversed(range(len(self.marks))):
             mark, start = self.marks[index], self.marks[index - 1].position if index else self.origin
-            seconds.append(seconds[-1] + math.dist(start, mark.position) / mark.speed + mark.dwell)
+            seconds.append(seconds[-1] + math.dist(start, mark.position) / mark.speed + mark.dwell + mark.work)
         seconds.reverse()
         return seconds

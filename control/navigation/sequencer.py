@@ -35,13 +35,14 @@ class WaypointSequencer:
         self._progress = 0.0  # m along the route, at the start of the leg
         self._previous_leg: Leg | None = None
         self._dwell_left = 0.0
+        self._held_up = False  # at a mark that it was only to pass
         if not route.finished:
             self._begin_leg(start)
 
     @property
     def stops(self) -> bool:
         """Whether the boat is to stop at the next mark."""
-        return self.mark.dwell > 0 or self._route.on_last_leg
+        return self.mark.stops or self._route.on_last_leg
 
     def nearest(self, position: Point) -> tuple[float, float]:
         """The progress of the nearest point of the leg, and the distance from it."""
@@ -69,7 +70,7 @@ class WaypointSequencer:
                 speeds.append(mark.speed)
             if index:
                 seconds -= length / mark.speed
-            if mark.dwell > 0 or seconds <= 0:
+            if mark.stops or seconds <= 0:
                 break
         return points, [*speeds, mark.speed], progress
 
@@ -86,16 +87,25 @@ class WaypointSequencer:
                 progress = reference_progress if self.revision is revision else -math.inf
                 kind = self._check_arrival(position, distance, progress, go_around_distance)
             else:
-                kind = "left" if self._dwell_left <= 0 else None
+                kind = "left" if self._may_leave() else None
             if kind is None:
                 break
-            reported = distance if self.hold_point and self.mark.dwell else self._closest
+            reported = distance if self.hold_point and self.mark.stops else self._closest
             passages.append(Passage(kind, route.next, reported, detour=bool(route.detour)))
             if kind == "arrived":
                 self.hold_point, self._dwell_left = self.mark.position, self.mark.dwell
+                if self.mark.work:
+                    break  # `work_pending` tells of this mark only from the next tick
             else:
                 self._advance()
         return tuple(passages)
+
+    def _may_leave(self) -> bool:
+        if not (self._route.work_pending and self.mark.station):
+            return self._dwell_left <= 0
+        if not (self.mark.stops or self._held_up):
+            self._held_up, self.revision = True, object()  # guidance had planned to sail on
+        return False
 
     def _marks_ahead(self) -> Iterator[Mark]:
         marks, speed = self._route.ahead(), self._speed
@@ -109,6 +119,7 @@ class WaypointSequencer:
         self._first_tick = True
         self._closest = math.inf
         self._attempts = 1
+        self._held_up = False
 
     def _check_arrival(
         self, position: Point, distance: float, reference_progress: float, go_around_distance: float
@@ -148,7 +159,7 @@ class WaypointSequencer:
             self.finished, self.hold_point = True, self.mark.position
             return
         self._progress += self.leg.length
-        if self.mark.dwell > 0:
+        if self.mark.stops or self._held_up:
             self._previous_leg, self.revision = None, object()
         elif self.leg.length > _SAME_POINT:
             self._previous_leg = self.leg

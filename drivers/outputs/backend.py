@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from drivers.errors import DeviceError
-from drivers.settings import OutputSettings
+from drivers.settings import PwmChannel
 
 
 class PwmBackend(Protocol):
@@ -15,9 +15,9 @@ class PwmBackend(Protocol):
     def start(self) -> None:
         """Starts the stop pulse on every output, from whatever state a crash has left."""
 
-    def write(self, output: OutputSettings, pulse_us: float) -> None: ...
+    def write(self, output: PwmChannel, pulse_us: float) -> None: ...
 
-    def stop(self, output: OutputSettings) -> None:
+    def stop(self, output: PwmChannel) -> None:
         """Also works without `start`, while another process holds the device."""
 
     def close(self) -> None: ...

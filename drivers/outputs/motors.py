@@ -35,7 +35,7 @@ class Motors:
     """The ESCs and servos of a boat. Every failure is a DeviceError."""
 
     def __init__(self, settings: PwmSettings, hardware: Hardware) -> None:
-        self._outputs = settings.outputs
+        self._outputs, self._servos, self._channels = settings.outputs, settings.servos, settings.channels
         self._backend = _BACKENDS[settings.driver](settings, hardware)
         self._started = False
         self.arming_seconds = settings.arming_seconds
@@ -49,16 +49,18 @@ class Motors:
         self._attempt(self._backend.start)
         self._started = True
 
-    def write(self, demands: Mapping[str, float]) -> dict[str, float]:
-        """Returns the pulses, in microseconds. A missing or non-finite demand is stop.
+    def write(self, demands: Mapping[str, float], servos: Mapping[str, float] | None = None) -> dict[str, float]:
+        """Returns the pulses, in microseconds. A missing or non-finite demand is stop, and a servo with no pulse rests.
 
         If one output fails the others are stopped, since one thruster alone drives the boat in circles.
         """
         if not self._started:
             self.take_over()
         pulses = {name: pulse_us(output, demands.get(name, 0.0)) for name, output in self._outputs.items()}
+        for name, servo in self._servos.items():
+            pulses[f"servos.{name}"] = (servos or {}).get(name, servo.stop_us)
         try:
-            for name, output in self._outputs.items():
+            for name, output in self._channels.items():
                 self._attempt(partial(self._backend.write, output, pulses[name]))
         except DeviceError:
             with suppress(DeviceError):
@@ -69,7 +71,7 @@ class Motors:
     def stop(self) -> None:
         """Tries every output before it reports the first that failed."""
         failures = []
-        for output in self._outputs.values():
+        for output in self._channels.values():
             try:
                 self._attempt(partial(self._backend.stop, output))
             except DeviceError as failure:

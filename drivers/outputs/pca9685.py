@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from drivers.buses.hardware import Bus, Hardware
 from drivers.errors import DeviceError, i2c_failure
-from drivers.settings import OutputSettings, PwmSettings
+from drivers.settings import PwmChannel, PwmSettings
 
 _MODE1, _MODE2, _CHANNELS, _ALL_OFF, _PRESCALE = 0x00, 0x01, 0x06, 0xFD, 0xFE
 _RESTART, _AUTO_INCREMENT, _SLEEP = 0x80, 0x20, 0x10
@@ -30,11 +30,11 @@ class Pca9685:
         self._count_us = 1e6 * (self._prescale + 1) / settings.oscillator_hz
 
     def start(self) -> None:
-        for output in self._settings.outputs.values():
+        for output in self._settings.channels.values():
             self.stop(output)
         self._retry(lambda: self._write(_MODE2, bytes([_PUSH_PULL])))
 
-    def write(self, output: OutputSettings, pulse_us: float) -> None:
+    def write(self, output: PwmChannel, pulse_us: float) -> None:
         def attempt() -> None:
             # A brown-out leaves the chip asleep, with no bus error. Check twice, since noise can corrupt one read.
             if not any(self._is_running() for _ in range(2)):
@@ -43,7 +43,7 @@ class Pca9685:
 
         self._retry(attempt)
 
-    def stop(self, output: OutputSettings) -> None:
+    def stop(self, output: PwmChannel) -> None:
         self.write(output, output.stop_us)
 
     def close(self) -> None:
@@ -67,11 +67,11 @@ class Pca9685:
         self._write(_ALL_OFF, bytes([_FULL_OFF]))  # a restart would resume whatever throttle the channels hold
         self._write(_MODE1, bytes([_AUTO_INCREMENT]))
         self._hardware.sleep(0.001)
-        for output in self._settings.outputs.values():
+        for output in self._settings.channels.values():
             self._set_pulse(output, output.stop_us)
         self._write(_MODE1, bytes([_RESTART | _AUTO_INCREMENT]))
 
-    def _set_pulse(self, output: OutputSettings, pulse_us: float) -> None:
+    def _set_pulse(self, output: PwmChannel, pulse_us: float) -> None:
         self._write(_CHANNELS + 4 * output.channel, struct.pack("<HH", 0, min(round(pulse_us / self._count_us), 4095)))
 
     def _retry(self, action: Callable[[], None]) -> None:

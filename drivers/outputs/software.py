@@ -7,7 +7,7 @@ from typing import Any
 from drivers.buses.gpio import open_header, using_pin
 from drivers.buses.hardware import Hardware
 from drivers.errors import DeviceError, reason
-from drivers.settings import OutputSettings, PwmSettings
+from drivers.settings import PwmChannel, PwmSettings
 
 _LAST_STOP_PULSES = 5
 
@@ -32,21 +32,21 @@ class SoftwarePwm:
 
     def start(self) -> None:
         gpio = self._gpio
-        for output in self._settings.outputs.values():
+        for output in self._settings.channels.values():
             if output.channel not in self._waves:
                 with using_pin(output.channel):
                     gpio.setup(output.channel, gpio.OUT, initial=False)
                     wave = self._waves[output.channel] = gpio.PWM(output.channel, self._settings.frequency_hz)
                     wave.start(self._percent(output.stop_us))
 
-    def write(self, output: OutputSettings, pulse_us: float) -> None:
+    def write(self, output: PwmChannel, pulse_us: float) -> None:
         gpio, pin = self._gpio, output.channel
         with using_pin(pin):
             self._waves[pin].ChangeDutyCycle(self._percent(pulse_us))
             if gpio.gpio_function(pin) != gpio.OUT:  # the guard has made the pin an input
                 gpio.setup(pin, gpio.OUT)
 
-    def stop(self, output: OutputSettings) -> None:
+    def stop(self, output: PwmChannel) -> None:
         if output.channel in self._waves:
             self.write(output, output.stop_us)
             return

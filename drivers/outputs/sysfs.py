@@ -6,7 +6,7 @@ from functools import cached_property
 
 from drivers.buses.hardware import Hardware, PwmFolder
 from drivers.errors import DeviceError, reason
-from drivers.settings import OutputSettings, PwmSettings
+from drivers.settings import PwmChannel, PwmSettings
 
 _UDEV_SECONDS = 10.0
 _RETRY_SECONDS = 0.02
@@ -28,7 +28,7 @@ class SysfsPwm:
 
     def start(self) -> None:
         self._claim()
-        for name, output in self._settings.outputs.items():
+        for name, output in self._settings.channels.items():
             self._export(name, output.channel)
             # The files of a new channel appear, and udev makes them writable, some time after the export.
             for _ in range(round(_UDEV_SECONDS / _RETRY_SECONDS)):
@@ -40,10 +40,10 @@ class SysfsPwm:
                 self._configure(output)
         self._started = True
 
-    def write(self, output: OutputSettings, pulse_us: float) -> None:
+    def write(self, output: PwmChannel, pulse_us: float) -> None:
         self._chip.write(f"pwm{output.channel}/duty_cycle", str(round(pulse_us * 1000)))
 
-    def stop(self, output: OutputSettings) -> None:
+    def stop(self, output: PwmChannel) -> None:
         # A channel that is not exported, or has no period, sends no pulses.
         if self._started or self._number(f"pwm{output.channel}/period"):
             self.write(output, output.stop_us)
@@ -82,7 +82,7 @@ class SysfsPwm:
                 if error.errno != errno.EBUSY:  # already exported
                     raise
 
-    def _configure(self, output: OutputSettings) -> None:
+    def _configure(self, output: PwmChannel) -> None:
         """The kernel checks each write alone, and refuses a duty cycle longer than the period of that moment."""
         folder = f"pwm{output.channel}"
         if (self._number(f"{folder}/duty_cycle") or 0) > self._period_ns:

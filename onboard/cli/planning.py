@@ -55,6 +55,9 @@ Crs = Annotated[
     str | None,
     typer.Option("--crs", metavar="CODE", help="The system of eastings and northings in a file that names none."),
 ]
+RequireFixed = Annotated[
+    bool, typer.Option("--require-fixed", help="Sail the mission only while the receiver has an RTK fixed solution.")
+]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -76,6 +79,7 @@ class Planning:
     spacing: Spacing = None
     angle: Angle = None
     crs: Crs = None
+    require_fixed: RequireFixed = False
 
     @functools.cached_property
     def source(self) -> "Source":
@@ -126,7 +130,7 @@ class Planning:
         if away > _FAR_METRES:
             warnings.append(f"--start is {away / 1000:,.0f} km from the first point. Is it LAT,LON, with its signs?")
         warn(warnings)
-        return replace(mission, warnings=tuple(warnings)), options
+        return replace(mission, warnings=tuple(warnings), require_fixed=self.require_fixed), options
 
     def options(self) -> "PlanOptions":
         from planner import PlanOptions

@@ -11,6 +11,7 @@ from control.config import AutopilotConfig, MissionSettings
 from control.faults.limits import Limits
 from control.faults.table import Action
 from control.settings import BoatSettings, Gains, InstalledSensors
+from drivers.samplers import PIN_SAMPLER
 from drivers.settings import DeviceSettings
 from onboard.config.file import DEFAULT_SOCKET, DEFAULT_STATE_DIR, beside, config_path, read_table
 from onboard.config.logs import LogSettings
@@ -41,6 +42,7 @@ class Settings(DeviceSettings, frozen=True, forbid_unknown_fields=True, kw_only=
         super().__post_init__()
         self.autopilot_config()
         self._check_radios()
+        self._check_samplers()
         if self.battery.driver != "none" and self.limits.battery_low_volts is None:
             # A half-empty pack has the voltage of a full one with a cell fewer, so it cannot be guessed.
             raise ValueError("a battery monitor needs battery_low_volts in [limits]: about 3.5 V for each lithium cell")
@@ -56,6 +58,13 @@ class Settings(DeviceSettings, frozen=True, forbid_unknown_fields=True, kw_only=
             for name, port in self.serial_ports.items():
                 if os.path.realpath(port) == os.path.realpath(radio):
                     raise ValueError(f"{radio} in [mavlink] is the port in [{name}]. Give the radio one of its own")
+
+    def _check_samplers(self) -> None:
+        if self.pins.sampler is not None and PIN_SAMPLER in self.samplers:
+            raise ValueError(f"pins.sampler and [samplers.{PIN_SAMPLER}] have one name: rename the second")
+        for name, sampler in self.samplers.items():
+            if sampler.servo is not None and sampler.servo not in self.pwm.servos:
+                raise ValueError(f"samplers.{name}.servo needs a table [pwm.servos.{sampler.servo}], with its channel")
 
     def autopilot_config(self) -> AutopilotConfig:
         motors = [output for name, output in self.pwm.outputs.items() if name != "rudder"]

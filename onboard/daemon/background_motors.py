@@ -12,7 +12,7 @@ _STALL_SECONDS = 0.3
 class BackgroundMotors:
     def __init__(self, motors: Motors) -> None:
         self._motors = motors
-        self._wanted: tuple[float, dict[str, float]] = 0.0, {}
+        self._wanted: tuple[float, dict[str, float], dict[str, float]] = 0.0, {}, {}
         self._pulses: dict[str, float] = {}
         self._failure: str | None = None
         self._busy_since: float | None = None
@@ -21,10 +21,10 @@ class BackgroundMotors:
         self._thread = threading.Thread(target=self._run, name="motors", daemon=True)
         self._thread.start()
 
-    def write(self, demands: dict[str, float]) -> dict[str, float]:
+    def write(self, demands: dict[str, float], servos: dict[str, float]) -> dict[str, float]:
         """Returns the pulses last written, which are a tick old."""
         now, busy_since = time.monotonic(), self._busy_since
-        self._wanted = now, demands
+        self._wanted = now, demands, servos
         self._wake.set()
         if busy_since is not None and now - busy_since > _STALL_SECONDS:
             raise DeviceError("The bus to the motors has stalled. Check the I2C wires.")
@@ -41,10 +41,10 @@ class BackgroundMotors:
     def _run(self) -> None:
         while self._wake.wait() and not self._closed:
             self._wake.clear()
-            asked, demands = self._wanted
+            asked, demands, servos = self._wanted
             self._busy_since = time.monotonic()
             try:
-                self._pulses = self._motors.write(demands if self._busy_since - asked <= _STALL_SECONDS else {})
+                self._pulses = self._motors.write(demands if self._busy_since - asked <= _STALL_SECONDS else {}, servos)
                 self._failure = None
             except DeviceError as error:
                 self._failure = str(error)

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import msgspec
 
-from drivers.settings import DeviceSettings, PinSettings, PwmSettings
+from drivers.settings import DeviceSettings
 from onboard.guard import ARMED, IDLE, TRIPPED
 
 _SILENCE_SECONDS = 1.5
@@ -18,8 +18,8 @@ _TRIPPED = {"stall": "The guard stopped the motors."}
 
 
 class GuardLink:
-    def __init__(self, pwm: PwmSettings, pins: PinSettings | None = None) -> None:
-        settings = DeviceSettings(pwm=pwm, pins=pins or PinSettings())
+    def __init__(self, devices: DeviceSettings) -> None:
+        settings = DeviceSettings(pwm=devices.pwm, pins=devices.pins, samplers=devices.samplers)
         self._command = [sys.executable, "-P", "-m", "onboard.guard", msgspec.json.encode(settings).decode()]
         self._process: subprocess.Popen[bytes] | None = None
         self._socket: socket.socket | None = None  # None while there is no guard to rely on

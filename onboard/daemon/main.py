@@ -68,7 +68,7 @@ class Daemon:
         self._server = ControlServer(Path(settings.socket))
         undo.callback(self._server.close)
         afterwards = undo.enter_context(ExitStack())
-        self._guard = GuardLink(settings.pwm, settings.pins)
+        self._guard = GuardLink(settings)
         undo.callback(self._guard.close)
         pins = open_pins(settings, hardware)
         undo.callback(pins.close)

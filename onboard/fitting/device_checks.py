@@ -81,7 +81,7 @@ def check_outputs(settings: DeviceSettings, hardware: Hardware) -> Iterator[Find
         stops = ", ".join(f"{name} stops at {output.stop_us:g} µs" for name, output in pwm.outputs.items())
         warning = open_motors(pwm, hardware, take_over=False).warning
         yield Finding("outputs", "warning" if warning else "ok", warning or f"{pwm.driver}: {stops}.")
-    if settings.pins.used.keys() - {"kill_switch"}:
+    if settings.header_pins.keys() - {"pins.kill_switch"}:
         try:
             open_header(hardware)
         except DeviceError as error:
@@ -152,7 +152,7 @@ def _other_baud(name: str, settings: DeviceSettings, hardware: Hardware) -> str 
 def _probe_sysfs(pwm: PwmSettings, hardware: Hardware) -> None:
     try:
         chip = find_pwm_chip() if pwm.chip is None else Path(pwm.chip).resolve(strict=True)
-        for name, output in pwm.outputs.items():
+        for name, output in pwm.channels.items():
             file = chip / f"pwm{output.channel}/duty_cycle"
             if not file.exists():
                 channels = (chip / "npwm").read_text(errors="replace").strip()

@@ -36,8 +36,9 @@ def stop_outputs(config: Path) -> list[str]:
     failures = [failure for group in groups if (failure := _stop(group))]
     if not groups:
         failures.append(f"No daemon has saved its outputs, and {config} has no sound [pwm] tables.")
-    with suppress(DeviceError):  # reset the pins too, or a sampler's relay would stay on
-        open_pins(_section(config, "pins"), LinuxHardware()).close()
+    for table in "pins", "samplers":
+        with suppress(DeviceError):  # reset the pins too, or a sampler's relay would stay on
+            open_pins(_section(config, table), LinuxHardware()).close()
     return failures
 
 
@@ -80,8 +81,10 @@ def _without(outputs: PwmSettings, others: PwmSettings) -> PwmSettings:
     """Leaves out the channels that `others` has too."""
     if outputs.driver != others.driver:
         return outputs
-    taken = {output.channel for output in others.outputs.values()}
-    return replace(outputs, **{name: None for name, output in outputs.outputs.items() if output.channel in taken})
+    taken = {output.channel for output in others.channels.values()}
+    servos = {name: servo for name, servo in outputs.servos.items() if servo.channel not in taken}
+    motors = {name: None for name, output in outputs.outputs.items() if output.channel in taken}
+    return replace(outputs, servos=servos, **motors)
 
 
 if __name__ == "__main__":

@@ -32,12 +32,12 @@ def check_pi(settings: Settings, root: Path) -> Iterator[Finding]:
     if 1 in i2c_buses(settings) and not missing_edits and not (root / "dev/i2c-1").exists():
         yield Finding("i2c", "problem", "There is no /dev/i2c-1. Run `sudo wherry install`, and reboot.")
     if settings.pwm.driver == "sysfs" and not pi.is_five and not settings.pwm.chip:
-        for name in (name for name, output in settings.pwm.outputs.items() if output.channel > 1):
+        for name in (name for name, output in settings.pwm.channels.items() if output.channel > 1):
             yield Finding("outputs", "problem", f"Set pwm.{name}.channel to 0 or 1: this Pi has no others.")
     taken = pi.pins_taken(settings)
-    for name, pin in settings.pins.used.items():
+    for name, pin in settings.header_pins.items():
         if pin in taken:
-            yield Finding("pins", "problem", f"GPIO{pin} belongs to {taken[pin]}. Give pins.{name} another.")
+            yield Finding("pins", "problem", f"GPIO{pin} belongs to {taken[pin]}. Give {name} another.")
     for monitor in root.glob("sys/class/hwmon/hwmon*"):
         if read_text(monitor / "name").strip() == "rpi_volt" and read_text(monitor / "in0_lcrit_alarm").strip() == "1":
             yield Finding("power", "problem", "The Pi's voltage is too low. Give it a 5 V supply of its own, of 3 A.")

@@ -1,6 +1,8 @@
 """Formats the status for people."""
 
-from onboard.ipc.protocol import Sensors, Status
+from drivers.readings import DEPTH, SOUNDER
+from onboard.ipc.protocol import Status
+from onboard.logs.quantities import style_of
 from onboard.logs.wording import duration_text
 
 
@@ -17,7 +19,7 @@ def status_rows(status: Status) -> list[tuple[str, str]]:
         ("To go", duration_text(status.seconds_to_go) if status.seconds_to_go is not None else ""),
         ("Position", _position(status)),
         ("Sensors", _sensors(status)),
-        ("Measured", _measurements(status)),
+        *(("Measured", _measurements(status, source)) for source in status.measurements),
         ("Pulses", ", ".join(f"{name} {pulse:.0f} µs" for name, pulse in status.pulses_us.items())),
         ("Log", status.log or ""),
         *(("Fault", f"{name}: {message}") for name, message in status.fault_messages.items()),
@@ -37,7 +39,8 @@ def _mission(status: Status) -> str:
         status.mission,
         f"{status.visited} of {status.total} visited",
         f"{status.missed} missed" if status.missed else None,
-        status.next and f"making for {status.next}",
+        status.next and (f"{status.activity} at {status.next}" if status.activity else f"making for {status.next}"),
+        "waiting for the fault to clear" if status.held_by_fault else None,
     ]
     return ", ".join(filter(None, parts))
 
@@ -70,11 +73,14 @@ def _sensors(status: Status) -> str:
     return ", ".join(["GPS fix" if sensors.gps else "no GPS fix", *known])
 
 
-def _measurements(status: Status) -> str:
-    """Those that have no place among the sensors."""
-    return ", ".join(
-        f"{source} {quantity} {value:.4g}"
-        for source, values in status.measurements.items()
-        for quantity, value in values.items()
-        if quantity not in Sensors.__struct_fields__
-    )
+def _measurements(status: Status, source: str) -> str:
+    """The sounder's depth has its place among the sensors."""
+    units = status.units.get(source, {})
+    shown = {
+        quantity: f"{value:.5g} {units.get(quantity, '')}".rstrip()
+        for quantity, value in status.measurements[source].items()
+        if (source, quantity) != (SOUNDER, DEPTH)
+    }
+    shown |= {quantity: f"({flag})" for quantity, flag in status.flags.get(source, {}).items()}
+    readings = ", ".join(f"{style_of(quantity).label} {text}" for quantity, text in shown.items())
+    return readings and f"{source}: {readings}"

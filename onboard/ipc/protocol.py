@@ -52,6 +52,10 @@ class Status(Struct, frozen=True):
     measurements: dict[str, dict[str, float]] = {}  # the latest, by source and quantity
     start_warning: str | None = None  # what a start would give up now
     needed_margin_m: float | None = None  # from land, at the cruise speed
+    units: dict[str, dict[str, str]] = {}  # of the measurements
+    flags: dict[str, dict[str, str]] = {}  # why a quantity is missing from the measurements, such as "error"
+    activity: str | None = None  # at the station `next`: settling, sampling, measuring or waiting for a reading
+    held_by_fault: bool = False  # it is paused, and carries on once the fault has cleared
 
 
 class Answer(Struct, frozen=True, omit_defaults=True):

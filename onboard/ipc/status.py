@@ -6,7 +6,9 @@ import os
 from control.commands import Mode
 from drivers import Battery, Fix, Heading, NoFix, TurnRate
 from drivers.readings import DEPTH
+from onboard.config.settings import Settings
 from onboard.ipc.protocol import Position, Sensors, Status
+from onboard.logs.quantities import style_of
 from onboard.vehicle.answers import start_warning
 from onboard.vehicle.snapshot import Snapshot
 from onboard.vehicle.tracker import StateTracker
@@ -47,11 +49,27 @@ def status_of(state: StateTracker) -> Status:
         events=[event.message for event in boat.events[-_MOST_EVENTS:]],
         start_warning=None if state.sails_stored_mission() else start_warning(state, moves_home=not boat.armed) or None,
         measurements={
-            source: {quantity: value for quantity, value in values.items() if math.isfinite(value)}
+            source: {quantity: value for quantity, value in values.items() if not isinstance(value, str)}
             for source, values in boat.measurements.items()
         },
+        units={
+            source: {quantity: _unit(state.settings, source, quantity) for quantity in values}
+            for source, values in boat.measurements.items()
+        },
+        flags={
+            source: flags
+            for source, values in boat.measurements.items()
+            if (flags := {quantity: flag for quantity, flag in values.items() if isinstance(flag, str)})
+        },
+        activity=boat.activity.doing if boat.activity else None,
+        held_by_fault=boat.held_by_fault,
         needed_margin_m=state.needed_margin().metres,
     )
+
+
+def _unit(settings: Settings, source: str, quantity: str) -> str:
+    instrument = settings.instruments.get(source)
+    return style_of(quantity, instrument.units.get(quantity) if instrument else None).unit
 
 
 def _position(boat: Snapshot, home: LatLon | None) -> Position | None:

@@ -35,6 +35,7 @@ class _Preview(Struct, tag=True):
     boat: LatLon | None
     movable: bool
     needed: Margin | None = None
+    warnings: tuple[str, ...] = ()  # to add to the plan's own
 
     def do(self) -> Preview:
         start = self.boat or self.options.start
@@ -46,6 +47,7 @@ class _Preview(Struct, tag=True):
             plan, start = plan_for_boat(self.mission, self.options, self.needed), self.options.start
             warning = f"The mission is stored, but the boat cannot start it from where it is now. {reason}"
             plan = replace(plan, warnings=(*plan.warnings, warning))
+        plan = replace(plan, warnings=(*plan.warnings, *self.warnings))
         return Preview(plan.order, start, msgspec.Raw(msgspec.json.encode(plan)), plan.notes or plan.warnings[:1])
 
 
@@ -138,9 +140,10 @@ class Planner(ABC):
         *,
         movable: bool,
         needed: Margin | None = None,
+        warnings: tuple[str, ...] = (),
     ) -> Preview:
         """From the `boat`. One that is `movable` may be in the workshop, and then the mission's own start will do."""
-        return self._run(_Preview(mission, options, boat, movable, needed), Preview)
+        return self._run(_Preview(mission, options, boat, movable, needed, warnings), Preview)
 
     def departure(
         self,

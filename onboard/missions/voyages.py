@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from control.faults.limits import Limits
 from onboard.missions.margin import smaller_margins
+from onboard.missions.samplers import sampling_seconds
 from onboard.records import GeoMark, Voyage
 from onboard.state.store import Progress
 from planner import Mission, MissionError, Plan, PlanOptions, Waypoint, plan_route
@@ -21,7 +22,8 @@ def voyage_of(mission: Mission, options: PlanOptions, plan: Plan) -> Voyage:
     """The whole of a plan, with its start as home."""
     home, total = plan.route[0], len(plan.waypoints)
     marks = _marks(plan, mission, range(total))
-    return Voyage(mission.name, home, home, marks, plan.length, total, 0, mission.fence, plan.margin)
+    voyage = Voyage(mission.name, home, home, marks, plan.length, total, 0, mission.fence, plan.margin)
+    return replace(voyage, require_fixed=mission.require_fixed)
 
 
 def remaining_voyage(mission: Mission, options: PlanOptions, progress: Progress, here: LatLon, home: LatLon) -> Voyage:
@@ -30,14 +32,27 @@ def remaining_voyage(mission: Mission, options: PlanOptions, progress: Progress,
     rest = replace(mission, waypoints=tuple(point for point, _ in stops), survey=None)
     plan = plan_route(rest, replace(options, start=here, closed=False, reorder=False))
     marks, length = _marks(plan, mission, [number for _, number in stops]), plan.length
+    fired: dict[int | None, int] = dict(progress.fired)
     marks = tuple(replace(mark, sampled=True) if mark.waypoint in progress.sampled else mark for mark in marks)
+    marks = tuple(replace(mark, fired=fired[mark.waypoint]) if mark.waypoint in fired else mark for mark in marks)
     if options.closed:
         way = detour_between(mission.fence, options.margin, plan.route[-1], home)
         marks += tuple(GeoMark(*position) for position in way[1:])
         length += sum(distance(*leg) for leg in pairwise(way))
     total = len(mission.waypoints)
     visited = total - len(progress.remaining)
-    return Voyage(mission.name, home, here, marks, length, total, visited, mission.fence, options.margin)
+    voyage = Voyage(mission.name, home, here, marks, length, total, visited, mission.fence, options.margin)
+    return replace(voyage, require_fixed=mission.require_fixed)
+
+
+def work_seconds(voyage: Voyage, index: int) -> float:
+    """The longest that the work at a mark keeps the boat beyond its dwell. Above zero, the boat stops there."""
+    mark = voyage.marks[index]
+    if mark.waypoint is None:
+        return 0.0
+    of_lane = mark.lane or (index + 1 < len(voyage.marks) and voyage.marks[index + 1].lane)
+    during_dwell = max(sampling_seconds(mark), 0.0 if of_lane else voyage.station_wait)
+    return (mark.settle or 0.0) + max(0.0, during_dwell - (mark.dwell or 0.0))
 
 
 def detour_between(fence: Fence | None, margin: float | None, start: LatLon, goal: LatLon) -> list[LatLon]:
@@ -118,7 +133,8 @@ def _marks(plan: Plan, mission: Mission, numbers: Sequence[int | None]) -> tuple
             lane, name = _is_lane_end(mission, number), "" if number is None else point.name
             # A detour is sailed as the leg that it is part of.
             marks += (GeoMark(*each, speed=point.speed, lane=lane) for each in detour)
-            marks.append(GeoMark(*position, number, name, point.radius, point.speed, point.dwell, lane))
+            mark = GeoMark(*position, number, name, point.radius, point.speed, point.dwell, lane)
+            marks.append(replace(mark, settle=point.settle, samples=point.samples))
             detour = []
         elif place:
             detour.append(position)

@@ -42,6 +42,7 @@ class Progress(Struct, frozen=True):
     sampled: tuple[int, ...] = ()  # of those, the ones whose dwell was cut short
     lane_point: tuple[int, LatLon] | None = None  # the end of a lane that is partly sailed, and where to rejoin it
     discarded: "Progress | None" = None  # by a fresh start
+    fired: tuple[tuple[int, int], ...] = ()  # remaining waypoints, each with how many of its samplings were begun
 
 
 class Outing(Struct, frozen=True):

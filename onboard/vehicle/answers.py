@@ -4,10 +4,11 @@ from itertools import pairwise
 from typing import Literal
 
 from control.faults.conditions import WAY_HOME_AFTER_JUMP
+from onboard.missions.samplers import assign_samplers
 from onboard.vehicle.snapshot import Snapshot
 from onboard.vehicle.tracker import StateTracker
 from planner.frame import distance
-from planner.mission import LatLon
+from planner.mission import LatLon, Mission
 
 WayHome = Literal["best", "retrace", "direct"]
 
@@ -55,3 +56,11 @@ def why_no_home(state: StateTracker) -> str:
     if state.outing.stored is None:
         return answer
     return f"{answer} It has been moved, or left for hours, since its last one. `wherry drive` steers by hand."
+
+
+def payload_warnings(mission: Mission, state: StateTracker) -> tuple[str, ...]:
+    """What the mission would come home without. Raises Refusal if it names a sampler that the boat lacks."""
+    warnings = assign_samplers(mission, state.settings).warnings
+    if any(point.settle for point in mission.waypoints) and not state.settings.instruments:
+        warnings += ("There is no instrument whose readings could settle, so each longest wait is waited out.",)
+    return warnings

@@ -2,13 +2,15 @@
 
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
 from msgspec.structs import replace
 
 from control.commands import Mode
+from control.faults.monitor import FaultReport
 from control.signals import TICK
+from drivers import Fix
 from onboard.bulk.equality import equal
 from onboard.errors import Refusal
 from onboard.missions import geofence
@@ -18,6 +20,7 @@ from onboard.state.store import OutingFence
 from onboard.vehicle.events import SETTLING_SECONDS
 from onboard.vehicle.loop import ArmRequest, Order
 from onboard.vehicle.orders import OrderChannel
+from onboard.vehicle.payload.payload import NOT_FIXED, why_not_fixed
 from onboard.vehicle.runtime import Runtime
 from onboard.vehicle.tracker import StateTracker
 from planner.mission import LatLon
@@ -48,17 +51,21 @@ class Arming:
             self._tracker.restarts = restarts
             yield
         except Refusal as reason:
-            raise Refusal(f"Cannot {verb}: {_lower_first(str(reason))}") from None
+            raise Refusal(f"Cannot {verb}: {lower_first(str(reason))}") from None
         finally:
             self._busy.release()
 
     def check(self, mode: Mode) -> None:
         """The tick checks again as it arms. This says what is missing before anything is planned."""
-        while failures := self._tracker.snapshot.fault_report.prearm_failures(mode):
-            if self._runtime.now() - self._started > SETTLING_SECONDS:
-                raise Refusal(" ".join(failures))
-            self._runtime.sleep(TICK)
+        self._refuse_for(lambda faults: faults.prearm_failures(mode))
         self._await_settled_position()
+
+    def check_work(self, *, require_fixed: bool) -> None:
+        """Refuses a mission that would not record what it should."""
+        self._refuse_for(FaultReport.work_failures)
+        minded = require_fixed and self._tracker.settings.faults.get(NOT_FIXED) != "warn"
+        if minded and (reason := why_not_fixed(self._tracker.snapshot.reading(Fix))):
+            raise Refusal(reason)
 
     def settle(self) -> None:
         """Gives a daemon that has only just started the time to get its first fix."""
@@ -100,6 +107,13 @@ class Arming:
             self._runtime.sleep(TICK)
         self._orders.give(order._replace(arm=request), self._given)
 
+    def _refuse_for(self, check: Callable[[FaultReport], list[str]]) -> None:
+        """The sensors of a daemon that has only just started are given time to answer."""
+        while failures := check(self._tracker.snapshot.fault_report):
+            if self._runtime.now() - self._started > SETTLING_SECONDS:
+                raise Refusal(" ".join(failures))
+            self._runtime.sleep(TICK)
+
     def _await_settled_position(self) -> None:
         tracker, deadline = self._tracker, self._runtime.now() + _JUMP_SECONDS
         while (tracker.snapshot.jump_pending or tracker.outing.undecided) and self._runtime.now() < deadline:
@@ -121,5 +135,5 @@ class Arming:
         return known
 
 
-def _lower_first(text: str) -> str:
+def lower_first(text: str) -> str:
     return text[0].lower() + text[1:] if text[1:2].islower() or text[1:2] == " " else text

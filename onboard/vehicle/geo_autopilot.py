@@ -13,6 +13,7 @@ from control.settings import InstalledSensors
 from control.signals import Health, Point
 from onboard.bulk.freeing import REAPER, free_in_slices
 from onboard.missions import geofence
+from onboard.missions.voyages import work_seconds
 from onboard.records import GeoCommand, GeoEstimate, GeoEvent, GeoReadings, Voyage
 from onboard.vehicle.waypoint_list import WaypointList
 from planner.frame import LocalFrame
@@ -50,8 +51,9 @@ class GeoAutopilot:
                     mark.dwell or 0.0,
                     station=mark.waypoint is not None,
                     lane=mark.lane,
+                    work=work_seconds(voyage, index),
                 )
-                for mark in voyage.marks
+                for index, mark in enumerate(voyage.marks)
             ]
             home, route = self._to_local(voyage.home), Route(self._to_local(voyage.origin), free_in_slices(marks))
             route.sampled = frozenset(index for index, mark in enumerate(voyage.marks) if mark.sampled)
@@ -122,7 +124,7 @@ class GeoAutopilot:
             course = None if fix.course is None else fix.course + self._convergence
             local_fix = signals.LocalFix(self._to_local((fix.lat, fix.lon)), fix.speed, course, fix.accuracy)
         heading = None if readings.heading is None else readings.heading + self._convergence
-        return signals.Readings(local_fix, heading, readings.turn_rate, readings.sticks)
+        return signals.Readings(local_fix, heading, readings.turn_rate, readings.sticks, readings.work_pending)
 
     def _estimate(self, time: float, step: Step) -> GeoEstimate | None:
         estimate, steering = step.estimate, step.steering

@@ -18,6 +18,8 @@ from onboard.records import GeoCommand, GeoEstimate, GeoEvent, Outputs, Setup, V
 from onboard.vehicle.arbiter import ManualArbiter, StickSource
 from onboard.vehicle.events import EventHistory
 from onboard.vehicle.geo_autopilot import NO_VOYAGE, GeoAutopilot
+from onboard.vehicle.payload.payload import Payload
+from onboard.vehicle.payload.station_work import StationWork
 from onboard.vehicle.sensor_hub import SensorHub
 from onboard.vehicle.snapshot import Snapshot
 from planner.frame import distance
@@ -27,7 +29,7 @@ _MOVED_METRES = 80.0
 
 
 class MotorOutputs(Protocol):
-    def write(self, demands: dict[str, float]) -> dict[str, float]: ...
+    def write(self, demands: dict[str, float], servos: dict[str, float]) -> dict[str, float]: ...
 
 
 class ArmRequest(NamedTuple):
@@ -35,13 +37,15 @@ class ArmRequest(NamedTuple):
 
     autopilot: GeoAutopilot
     setup: Setup
+    stations: StationWork
 
     @classmethod
     def of(cls, settings: Settings, voyage: Voyage) -> "ArmRequest":
         config, sensors = settings.autopilot_config(), settings.installed_sensors()
         installed = tuple(name for name, present in sensors._asdict().items() if present)
         setup = Setup(version("wherry"), msgspec.to_builtins(settings) | msgspec.to_builtins(config), installed)
-        return cls(GeoAutopilot(config, sensors, replace(voyage, asks_way_home=True)), setup)
+        autopilot = GeoAutopilot(config, sensors, replace(voyage, asks_way_home=True))
+        return cls(autopilot, setup, StationWork(settings, voyage))
 
 
 class Order(NamedTuple):
@@ -69,6 +73,7 @@ class ControlLoop:
         """`open_log` is given the UTC time, if the GPS has told it."""
         self.sensors = SensorHub()
         self.arbiter = ManualArbiter()
+        self.payload = Payload(settings)
         self.observers: list[Callable[[Snapshot], None]] = []  # called in the tick, so they must not block
         self.log: LogWriter | None = None
         self._geo = GeoAutopilot(settings.autopilot_config(), settings.installed_sensors(), NO_VOYAGE)
@@ -98,16 +103,21 @@ class ControlLoop:
             self._begin_voyage(arm, now)
         self._began = now if self._began is None else self._began
         time, sticks = now - self._began, self.arbiter.select(now)
-        readings, measurements = self.sensors.collect(now, time, self._with_own(errors), sticks, recall=bool(arm))
+        readings, samples = self.sensors.collect(now, time, self._with_own(errors), sticks, recall=bool(arm))
+        fix = self.sensors.fresh_readings(now).get(Fix)
+        work = self.payload.before_step(now, time, self._geo, samples, self.sensors.errors, fix)
+        readings = replace(readings, troubles=readings.troubles | work.faults, work_pending=work.work_pending)
         commands = [GeoCommand(time, "arm")] if arm else []
         commands += [GeoCommand(time, order.name, order.values, order.points) for order, _ in orders]
 
         demands, estimate, events = self._geo.step(readings, commands)
+        failed = bool(self._output_failure or self._pin_failure)
+        events += self.payload.after_step(time, self._geo, work, estimate, events, outputs_failed=failed)
         outputs = Outputs(time, demands, self._write(demands))
 
-        self._set_pins(now, events)
+        self._set_pins(now)
         if self._logging and self.log is not None:
-            for record in (*commands, readings, *measurements, estimate, outputs, *events):
+            for record in (*commands, readings, *work.measurements, estimate, outputs, *events):
                 if record is not None:
                     self.log.write(record)
             if not self._geo.armed:
@@ -162,7 +172,7 @@ class ControlLoop:
     def _begin_voyage(self, arm: ArmRequest, now: float) -> None:
         self._end_log()
         self.arbiter.revoke_all()
-        self._geo, self._began = arm.autopilot, now
+        self._geo, self._began, self.payload.stations = arm.autopilot, now, arm.stations
         self._voyages += 1
         last = self.snapshot
         self.log, self._logging = self._open_log(last.utc and last.utc + now - last.time), True
@@ -209,7 +219,11 @@ class ControlLoop:
             tune_failure=autopilot.controller.tune_failure,
             readings=self.sensors.fresh_readings(now),
             fix_age=self.sensors.age(Fix, now),
-            measurements=self.sensors.fresh_measurements(now),
+            measurements=self.payload.instruments.latest(now),
+            station_wait=self.payload.instruments.station_wait,
+            activity=self.payload.activity if autopilot.at_station else None,
+            fired=self.payload.stations.fired,
+            held_by_fault=autopilot.held_by_fault,
             events=self._history.events,
             event_count=self._history.count,
             log_path=self.log.path if self.log else None,
@@ -230,21 +244,17 @@ class ControlLoop:
 
     def _write(self, demands: dict[str, float]) -> dict[str, float]:
         try:
-            pulses = self._motors.write(demands)
+            pulses = self._motors.write(demands, self.payload.stations.runs.servos)
         except DeviceError as error:
             self._output_failure = str(error)
             return {}
         self._output_failure = None
         return pulses
 
-    def _set_pins(self, now: float, events: list[GeoEvent]) -> None:
-        """The heartbeat, the LED and the sampler."""
+    def _set_pins(self, now: float) -> None:
+        """The heartbeat, the LED and the samplers."""
         try:
-            if not self._geo.armed:
-                self._pins.end_sample()
-            elif any(event.kind == "arrived" for event in events):
-                self._pins.start_sample(now)
-            self._pins.update(now, self._light())
+            self._pins.update(now, self._light(), self.payload.stations.runs.pins)
         except DeviceError as error:
             self._pin_failure = str(error)
         else:

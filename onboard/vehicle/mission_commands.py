@@ -6,11 +6,12 @@ from control.commands import Mode
 from onboard.bulk.equality import equal
 from onboard.errors import Refusal
 from onboard.missions.planning import Planner
+from onboard.missions.samplers import assign_samplers
 from onboard.missions.voyages import out_of_reach, too_far_to_resume
 from onboard.records import Voyage
 from onboard.state.store import Progress, StoredMission
-from onboard.vehicle.answers import describe_home, start_warning, with_faults
-from onboard.vehicle.arming import Arming
+from onboard.vehicle.answers import describe_home, payload_warnings, start_warning, with_faults
+from onboard.vehicle.arming import Arming, lower_first
 from onboard.vehicle.loop import Order
 from onboard.vehicle.orders import OrderChannel
 from onboard.vehicle.tracker import StateTracker
@@ -40,6 +41,7 @@ class MissionCommands:
             warning = start_warning(tracker, moves_home=home != tracker.home() and not fetched)
             voyage = self._set_out(stored, here, home, None, fetched=fetched)
         answer = f"Under way: {voyage.total:,} to visit, {voyage.length:,.0f} m to sail. {describe_home(home, here)}"
+        answer = " ".join([answer, *payload_warnings(stored.mission, tracker)])
         return f"{answer} {warning} {_UNDO}" if warning else answer
 
     def undo_start(self) -> str:
@@ -64,6 +66,7 @@ class MissionCommands:
         """`restarts` counts consecutive automatic resumes."""
         tracker, boat = self._tracker, self._tracker.snapshot
         if self._arming.voyage_stands() and not boat.route_finished:
+            self._check_under_way()
             self._orders.give(Order("resume"))
             tracker.restarts = 0
             return with_faults("Carrying on.", tracker.snapshot)
@@ -93,6 +96,7 @@ class MissionCommands:
                 return "The mission is under way." if boat.mode is Mode.AUTO else self.resume()
             for index, mark in enumerate(boat.voyage.marks):
                 if mark.waypoint == first:
+                    self._check_under_way()
                     self._orders.give(Order("skip", (index,)))
                     tracker.restarts = 0
                     return with_faults(f"Making for {mark.name}.", tracker.snapshot)
@@ -118,6 +122,12 @@ class MissionCommands:
         answer = f"Under way: {voyage.total - voyage.visited - len(deferred):,} to visit. {describe_home(home, here)}"
         return f"{answer} {warning} {_UNDO}" if warning else answer
 
+    def _check_under_way(self) -> None:
+        boat = self._tracker.snapshot
+        if boat.mode is not Mode.AUTO and boat.next_waypoint() and (failures := boat.fault_report.work_failures()):
+            waits = " The boat carries on by itself once that clears." if boat.held_by_fault else ""
+            raise Refusal(f"Cannot resume: {lower_first(' '.join(failures))}{waits}")
+
     def _stored_mission(self) -> StoredMission:
         stored = self._tracker.mission
         if stored is None or not stored.order:
@@ -137,7 +147,10 @@ class MissionCommands:
         limits, known = self._tracker.settings.limits, None if fetched else self._tracker.outing.fence
         if progress and (reason := too_far_to_resume(stored.mission, (home, here), limits)):
             raise Refusal(reason)
-        needed = self._tracker.needed_margin(stored.mission)
+        if not self._tracker.restarts:  # a boat that restarts far out does better to hold position than to drift
+            self._arming.check_work(require_fixed=stored.mission.require_fixed)
+        assigned = assign_samplers(stored.mission, self._tracker.settings)
+        stored, needed = replace(stored, mission=assigned.mission), self._tracker.needed_margin(stored.mission)
         voyage = self._planner.departure(stored, here, home, progress, known, needed)
         voyage = replace(
             voyage,
@@ -145,6 +158,7 @@ class MissionCommands:
             afresh=progress is None,
             deferred=deferred,
             visited=voyage.visited - len(deferred),
+            station_wait=self._tracker.snapshot.station_wait,
         )
         # Sharing an unchanged fence saves its memory, and lets the tick tell by identity that it is unchanged.
         for fence in (known.fence if known else None, stored.mission.fence):

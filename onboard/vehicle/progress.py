@@ -39,7 +39,12 @@ class ProgressTracker:
         left = IndexSet(now.remaining)
         remaining = tuple(each for each in now.discarded.remaining if each in left)
         with self._lock:
-            self._progress = replace(now.discarded, remaining=remaining, sampled=(*now.discarded.sampled, *now.sampled))
+            self._progress = replace(
+                now.discarded,
+                remaining=remaining,
+                sampled=(*now.discarded.sampled, *now.sampled),
+                fired=tuple(sorted((*now.discarded.fired, *now.fired))),
+            )
         return True
 
     def _count(self, boat: Snapshot) -> Progress:
@@ -58,11 +63,12 @@ class ProgressTracker:
         lane_point = boat.lane_point or old.lane_point
         if lane_point is not None and lane_point[0] in boat.visited:
             lane_point = None
-        return Progress(voyage.mission_id, remaining, boat.sampled, lane_point, old.discarded)
+        fired = (*boat.fired, *(each for each in old.fired if each[0] in voyage.deferred))
+        return Progress(voyage.mission_id, remaining, boat.sampled, lane_point, old.discarded, fired)
 
 
 def _state(boat: Snapshot) -> object:
-    return boat.voyage_number, len(boat.visited), boat.sampled, boat.lane_point
+    return boat.voyage_number, len(boat.visited), boat.sampled, boat.lane_point, boat.fired
 
 
 def _worth_keeping(old: Progress, total: int) -> Progress | None:

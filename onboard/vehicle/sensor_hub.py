@@ -11,8 +11,8 @@ from typing import Any
 import drivers
 from control.signals import Sticks
 from drivers import Battery, Depth, DeviceError, Fix, Heading, KillSwitch, NoFix, Sample, Sensor, TurnRate
-from drivers.readings import DEPTH
-from onboard.records import GeoReadings, Measurement
+from drivers.readings import DEPTH, INSTRUMENT_PREFIX, SOUNDER
+from onboard.records import GeoReadings
 from planner.frame import distance
 
 _FRESH_SECONDS = 3.5
@@ -27,10 +27,9 @@ class SensorHub:
 
     def __init__(self) -> None:
         self._inbox: deque[Any] = deque(maxlen=1000)
-        self._samples: deque[tuple[str, dict[str, float]]] = deque(maxlen=1000)
+        self._samples: deque[tuple[str, Sample]] = deque(maxlen=1000)
         self._latest: dict[type, tuple[float, Any]] = {}
-        self._measured: dict[tuple[str, str], tuple[float, float]] = {}  # by source and quantity
-        self._errors: dict[str, str] = {}
+        self._errors: dict[str, DeviceError] = {}
         self._crashes: dict[str, str] = {}
         self._logged: set[tuple[str, type]] = set()
         self._declination: tuple[Fix, float] | None = None
@@ -42,7 +41,7 @@ class SensorHub:
             for reading in sensor.poll(now):
                 self._accept(sensor.name, reading)
         except DeviceError as error:
-            self._errors[sensor.name] = str(error)
+            self._errors[sensor.name] = error.with_traceback(None)
         except Exception as error:
             self._restart(sensor, error)
             return _RETRY_SECONDS
@@ -50,19 +49,19 @@ class SensorHub:
 
     def collect(
         self, now: float, time: float, errors: Mapping[str, str], sticks: Sticks | None, *, recall: bool = False
-    ) -> tuple[GeoReadings, list[Measurement]]:
+    ) -> tuple[GeoReadings, list[tuple[str, Sample]]]:
         """What has arrived since the last call, dated `time`. With `recall`, also the earlier readings still fresh."""
         new: dict[type, Any] = {}
         while self._inbox:
             reading = self._inbox.popleft()
             new[type(reading)] = reading
             self._latest[type(reading)] = now, reading
-        measurements, depth = [], None
+        samples, depth = [], None
         while self._samples:
-            source, values = self._samples.popleft()
-            measurements.append(Measurement(time, source, values))
-            self._measured |= {(source, quantity): (now, value) for quantity, value in values.items()}
-            depth = values.get(DEPTH, depth)
+            source, sample = self._samples.popleft()
+            samples.append((source, sample))
+            if source == SOUNDER and DEPTH not in sample.flags:
+                depth = sample.values.get(DEPTH, depth)
         if recall:
             new = dict(self.fresh_readings(now))
         heading, turn_rate, kill_switch = new.get(Heading), new.get(TurnRate), new.get(KillSwitch)
@@ -77,7 +76,12 @@ class SensorHub:
             troubles={**self._device_errors(now), **errors},
             sticks=sticks,
         )
-        return readings, measurements
+        return readings, samples
+
+    @property
+    def errors(self) -> Mapping[str, DeviceError]:
+        """Of each sensor that is failing."""
+        return self._errors
 
     def age(self, kind: type, now: float) -> float:
         return float(now - self._latest.get(kind, (-math.inf,))[0])
@@ -85,20 +89,13 @@ class SensorHub:
     def fresh_readings(self, now: float) -> Mapping[type, Any]:
         return MappingProxyType({kind: new for kind, (at, new) in self._latest.items() if now - at <= _FRESH_SECONDS})
 
-    def fresh_measurements(self, now: float) -> Mapping[str, Mapping[str, float]]:
-        fresh: dict[str, dict[str, float]] = {}
-        for (source, quantity), (at, value) in self._measured.items():
-            if now - at <= _FRESH_SECONDS:
-                fresh.setdefault(source, {})[quantity] = value
-        return MappingProxyType({source: MappingProxyType(values) for source, values in fresh.items()})
-
     def _accept(self, source: str, reading: drivers.Reading) -> None:
         if isinstance(reading, Fix):
             self.last_fix = reading
         elif isinstance(reading, Heading) and reading.magnetic:
             reading = Heading((reading.angle + self._local_declination()) % math.tau)
         if isinstance(reading, Sample | Depth):
-            self._samples.append((source, {quantity: float(value) for quantity, value in reading.values.items()}))
+            self._samples.append(_sourced(source, reading))
         else:
             self._inbox.append(reading)
         self._errors.pop(source, None)
@@ -107,7 +104,7 @@ class SensorHub:
     def _restart(self, sensor: Sensor, error: Exception) -> None:
         """After an error in the driver itself. The next poll opens the device again."""
         message = f"The {sensor.name} driver failed ({error!r}), and is started again. See `journalctl -u wherry`."
-        self._errors[sensor.name] = self._crashes[sensor.name] = message
+        self._errors[sensor.name], self._crashes[sensor.name] = DeviceError(message), message
         if (sensor.name, type(error)) not in self._logged:
             self._logged.add((sensor.name, type(error)))
             logger.error("The %s driver failed.", sensor.name, exc_info=error)
@@ -115,7 +112,7 @@ class SensorHub:
             sensor.close()
 
     def _device_errors(self, now: float) -> dict[str, str]:
-        errors = self._errors.copy()
+        errors = {name: str(error) for name, error in self._errors.copy().items()}
         if self._crashes:
             errors["sensor"] = " ".join(self._crashes.copy().values())
         at, no_fix = self._latest.get(NoFix, (-math.inf, None))
@@ -132,3 +129,14 @@ class SensorHub:
         if known is None or distance((known[0].lat, known[0].lon), (here.lat, here.lon)) > _SAME_DECLINATION_METRES:
             known = self._declination = here, drivers.declination(here.lat, here.lon, here.utc)
         return known[1]
+
+
+def _sourced(sensor: str, reading: Sample | Depth) -> tuple[str, Sample]:
+    """With the name under which it is logged. A value that is not finite becomes a flag."""
+    sample = reading if isinstance(reading, Sample) else Sample(reading.values)
+    if not all(map(math.isfinite, sample.values.values())):
+        values = {quantity: value for quantity, value in sample.values.items() if math.isfinite(value)}
+        sample = Sample(values, dict.fromkeys(sample.values.keys() - values.keys(), "error") | sample.flags, sample.age)
+    if sensor.startswith(INSTRUMENT_PREFIX):
+        return sensor.removeprefix(INSTRUMENT_PREFIX), sample
+    return SOUNDER if DEPTH in sample.values or DEPTH in sample.flags else sensor, sample

@@ -10,8 +10,11 @@ from control.commands import Mode
 from control.config import AutopilotConfig
 from control.faults.monitor import FaultReport
 from control.settings import Gains
+from drivers.readings import SOUNDER
+from onboard.missions.voyages import work_seconds
 from onboard.records import GeoEstimate, GeoEvent, GeoMark, Outputs, Voyage
 from onboard.vehicle.arbiter import StickSource
+from onboard.vehicle.payload.station_work import Firing, StationActivity
 from onboard.vehicle.waypoint_list import WaypointList
 from planner.frame import distance
 from planner.mission import LatLon
@@ -40,6 +43,9 @@ class Snapshot(Struct, frozen=True, kw_only=True):
     missed: WaypointList
     sampled: tuple[int, ...]  # reached, and not yet left
     lane_point: tuple[int, LatLon] | None  # the end of the lane that is being sailed, and where to rejoin it
+    activity: StationActivity | None  # the work at the station where the boat is
+    fired: tuple[Firing, ...]  # of the stations that it has not yet left
+    held_by_fault: bool  # it keeps station, and carries on with its mission once the fault has cleared
     came_home: bool
     sent_out: bool  # false while the boat is armed to stay where it is
     last_command: str  # that set the mode
@@ -52,7 +58,8 @@ class Snapshot(Struct, frozen=True, kw_only=True):
 
     readings: Mapping[type, Any]  # the latest of each kind, unless it is stale
     fix_age: float
-    measurements: Mapping[str, Mapping[str, float]]  # likewise, by source and quantity
+    measurements: Mapping[str, Mapping[str, float | str]]  # likewise by source and quantity: a value, or else its flag
+    station_wait: float  # seconds for which a slow instrument needs the boat to stay at a station
     events: tuple[GeoEvent, ...]  # the most recent, oldest first
     event_count: int  # since the daemon started
     log_path: Path | None
@@ -83,8 +90,10 @@ class Snapshot(Struct, frozen=True, kw_only=True):
         return self.readings.get(kind)
 
     def measured(self, quantity: str) -> float | None:
-        """From the first source that gives it."""
-        return next((values[quantity] for values in self.measurements.values() if quantity in values), None)
+        """From the sounder, or else the first source that gives it. None if that has flagged it."""
+        sources = self.measurements.get(SOUNDER, {}), *self.measurements.values()
+        value = next((values[quantity] for values in sources if quantity in values), None)
+        return None if isinstance(value, str) else value
 
     def events_after(self, count: int) -> tuple[GeoEvent, ...]:
         """Those that are new since a snapshot with that `event_count`."""
@@ -98,6 +107,8 @@ class Snapshot(Struct, frozen=True, kw_only=True):
             return max(distance(here, self.voyage.home), self.detour_metres) / cruise_speed
         if self.mode not in (Mode.AUTO, Mode.PAUSE) or self.route_finished:
             return None
-        mark = self.voyage.marks[self.next_mark]
+        mark, afterwards = self.voyage.marks[self.next_mark], self.planned_seconds[self.next_mark + 1]
+        if self.activity is not None:
+            return self.activity.seconds_left + afterwards
         to_mark = distance(here, (mark.lat, mark.lon)) / (mark.speed or cruise_speed)
-        return to_mark + (mark.dwell or 0.0) + self.planned_seconds[self.next_mark + 1]
+        return to_mark + (mark.dwell or 0.0) + work_seconds(self.voyage, self.next_mark) + afterwards

@@ -60,7 +60,8 @@ class StateTracker:
         self.progress.observe(boat)
         if boat.voyage_number:  # the resume state loaded from the disk is kept until the first arming
             resumable = boat.mode in _RESUMABLE and not boat.came_home and boat.voyage_number > self._stopped_voyage
-            state = ResumeState(boat.mode.value, self._stamp, self.restarts, boat.sent_out)
+            mode = Mode.AUTO if boat.held_by_fault else boat.mode
+            state = ResumeState(mode.value, self._stamp, self.restarts, boat.sent_out)
             self.resume_state = state if resumable else None
             self.gains = boat.tuned or self.gains
         self.snapshot = boat
@@ -136,6 +137,11 @@ class StateTracker:
             # The resume state enables auto-resume, so it is written last and deleted first.
             files.insert(len(files) if resume_state else 0, (store.under_way, resume_state))
             self.failure = self._writer.sync(files)
+
+    def has_stored(self, firing: tuple[int, int]) -> bool:
+        """Whether a restart would know that a sampler has fired. It does not block."""
+        progress = self._writer.stored(self._store.progress)
+        return isinstance(progress, Progress) and firing in progress.fired
 
     def save_promptly(self) -> bool:
         """Waits for a disk that works, and not for one that has stalled."""

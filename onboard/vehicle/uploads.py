@@ -13,6 +13,7 @@ from onboard.bulk.equality import equal
 from onboard.errors import Refusal
 from onboard.missions.planning import Planner
 from onboard.state.store import StoredMission
+from onboard.vehicle.answers import payload_warnings
 from onboard.vehicle.runtime import Runtime
 from onboard.vehicle.tracker import StateTracker
 from onboard.vehicle.upload_tickets import UploadTicket, UploadTickets
@@ -46,8 +47,11 @@ class Uploads:
                 mission, fence_items = replace(mission, fence=old.mission.fence), old.fence_items
                 options = replace(options, margin=old.options.margin)
             movable, needed = not self._tracker.snapshot.armed, self._tracker.needed_margin(mission)
+            warnings = payload_warnings(mission, self._tracker)
             with upload.planning():
-                preview = self._planner.preview(mission, options, self._start(), movable=movable, needed=needed)
+                preview = self._planner.preview(
+                    mission, options, self._start(), movable=movable, needed=needed, warnings=warnings
+                )
             stored = StoredMission(uuid.uuid4().hex, mission, options, preview.order, preview.start, items, fence_items)
             with upload.storing():
                 self._tracker.store_mission(stored)

@@ -14,6 +14,8 @@ from onboard.vehicle.loop import ControlLoop
 from onboard.vehicle.runtime import Runtime
 from onboard.vehicle.tracker import StateTracker
 
+_MISHAPS = ("fault", "missed", "sample-failed")
+
 logger = logging.getLogger(__name__)
 
 
@@ -29,6 +31,7 @@ class Vehicle:
         self._runtime = runtime
         self._detours = DetourService(loop, self.state.outing, planner)
         loop.observers.append(self.state.observe)
+        loop.payload.is_stored = self.state.has_stored
 
     def start_workers(self) -> None:
         """After the first tick."""
@@ -41,5 +44,5 @@ class Vehicle:
         told = self._loop.snapshot.event_count
         events = self._loop.tick(now, {**errors, **{name: message for name, message in own.items() if message}})
         for event in self._loop.snapshot.events_after(told):
-            logger.log(logging.WARNING if event.kind in ("fault", "missed") else logging.INFO, "%s", event.message)
+            logger.log(logging.WARNING if event.kind in _MISHAPS else logging.INFO, "%s", event.message)
         return events

@@ -39,7 +39,7 @@ def test_a_plain_outing_breaks_no_rule():
 
 @pytest.mark.parametrize(
     ("owner", "method", "rules"),
-    [(Commander, "go_home", {3, 6}), (Commander, "stop", {5}), (Pins, "start_sample", {7})],
+    [(Commander, "go_home", {3, 6}), (Commander, "stop", {5}), (Pins, "update", {7})],
 )
 def test_a_method_that_does_nothing_is_caught(monkeypatch, owner, method, rules):
     monkeypatch.setattr(owner, method, lambda *_, **__: "Done.")

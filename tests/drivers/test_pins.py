@@ -45,14 +45,14 @@ def test_the_heartbeat_toggles_and_each_light_looks_different():
 
 
 @pytest.mark.parametrize("active_low", [False, True])
-def test_the_sampler_is_pulsed_and_left_at_rest(active_low):
-    rig = Rig(pins={"sampler": 22, "sampler_seconds": 0.52, "sampler_active_low": active_low})
+def test_a_sampler_fires_alone_and_is_left_at_rest(active_low):
+    rig = Rig(pins={"sampler": 22, "sampler_active_low": active_low}, samplers={"pump": {"pin": 23}})
     pins = open_pins(rig.settings, rig.wires)
     assert rig.wires.header.level(22) == active_low
-    pins.start_sample(rig.now)
-    assert levels(rig, pins, 22, 1) == [not active_low] * 10 + [active_low] * 10
-    pins.start_sample(rig.now)
-    pins.end_sample()
+    pins.update(rig.now, "armed", [22])
+    assert (rig.wires.header.level(22), rig.wires.header.level(23)) == (not active_low, False)
+    pins.update(rig.now, "armed", [23])
+    assert (rig.wires.header.level(22), rig.wires.header.level(23)) == (active_low, True)
     assert levels(rig, pins, 22, 0.1) == [active_low] * 2
     pins.close()
     assert levels(rig, pins, 22, 0.1) == [None] * 2

@@ -6,6 +6,8 @@ import msgspec
 import numpy as np
 import shapely
 
+from onboard.bench.payload.equipment import with_payload
+from onboard.bench.payload.models import SounderSpec
 from onboard.bench.sim.hulls import HULLS
 from onboard.bench.sim.sea import SEAS
 from onboard.bench.sim.virtual_boat import VirtualBoat, bench_settings
@@ -24,13 +26,14 @@ FAR = [(0, 400)]
 class LakeBoat(VirtualBoat):
     """`tables` are laid over the bench's settings. Points are in metres east and north of the dock."""
 
-    def __init__(self, logs, hull="otter", sea="standard", seed=0, dock=DOCK, gyro=False, **tables):
+    def __init__(self, logs, hull="otter", sea="standard", seed=0, dock=DOCK, gyro=False, payload=None, **tables):
         model = HULLS[hull] if isinstance(hull, str) else hull
         sea = SEAS[sea].drawn(seed) if isinstance(sea, str) else sea
-        table = msgspec.to_builtins(bench_settings(model, gyro=gyro))
+        settings = bench_settings(model, gyro=gyro)
+        table = msgspec.to_builtins(with_payload(settings, SounderSpec(), settings) if payload else settings)
         table |= {name: {**(table.get(name) or {}), **keys} for name, keys in tables.items()}
         self.frame = LocalFrame(*dock)
-        super().__init__(msgspec.convert(table, Settings), model, sea, seed, dock, logs)
+        super().__init__(msgspec.convert(table, Settings), model, sea, seed, dock, logs, payload)
 
     def mission_of(self, points, fence=None, **each):
         waypoints = tuple(Waypoint(str(n), *self.frame.to_geo(*point), **each) for n, point in enumerate(points, 1))

@@ -10,6 +10,7 @@ from onboard.bench.sim.sea import Sea
 
 _LONGEST_STEP = 0.025
 _CRUISE_SPEED = 1.5  # the wind's force is given as a share of the drag at this speed
+_WATTS_PER_NEWTON = 7.4  # at full thrust, as a Blue Robotics T200 takes at 16 V
 
 
 class Damping(NamedTuple):
@@ -42,6 +43,10 @@ class Thruster:
         else:
             share = ((size - self.deadband) / (1 - self.deadband)) ** 2
         return share * (self.ahead if command > 0 else -self.astern)
+
+    def watts(self, thrust: float) -> float:
+        """By momentum theory, power goes with thrust to the power of 1.5."""
+        return float(_WATTS_PER_NEWTON * self.ahead * abs(thrust / (self.ahead if thrust > 0 else self.astern)) ** 1.5)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,6 +148,11 @@ class Hull:
         self._surge = self._sway = self._yaw_rate = 0.0  # through the water, and without the waves
         self._thrusts = [0.0, 0.0]
         self._helm = 0.0
+
+    @property
+    def watts(self) -> float:
+        """What the motors take from the battery."""
+        return sum(self.model.thruster.watts(thrust) for thrust in self._thrusts if thrust)
 
     def step(self, dt: float, commands: Mapping[str, float], sea: Sea, time: float) -> None:
         """Moves on from `time` by `dt`. Commands run from -1 to 1; one that is left out is zero."""

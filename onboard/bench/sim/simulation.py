@@ -6,6 +6,7 @@ from pathlib import Path
 from msgspec import Struct
 from msgspec.structs import replace
 
+from onboard.bench.payload.virtual_payload import VirtualPayload
 from onboard.bench.sim.hulls import HullSpec
 from onboard.bench.sim.score import score
 from onboard.bench.sim.sea import Sea
@@ -29,6 +30,8 @@ class SimulationResult(Struct, frozen=True):
     closest_approach_max: float
     faults: dict[str, str]  # every one that was raised
     log: str
+    samples: int = 0  # firings on the samplers' wires
+    watt_hours: float | None = None
 
 
 def simulate(
@@ -39,11 +42,12 @@ def simulate(
     seed: int,
     logs: Path,
     progress: Callable[[int], object] = int,
+    payload: VirtualPayload | None = None,
 ) -> SimulationResult:
     """`progress` is told now and then how many waypoints are visited."""
     assert voyage.origin is not None, "a planned voyage has an origin"
     settings = replace(settings, mission=replace(settings.mission, keep_station_at_end=False))
-    bench = VirtualBoat(settings, model, sea.drawn(seed), seed, voyage.origin, logs)
+    bench = VirtualBoat(settings, model, sea.drawn(seed), seed, voyage.origin, logs, payload)
     began = bench.world.time
     try:
         bench.launch(voyage)
@@ -70,4 +74,6 @@ def simulate(
         closest_approach_max=max(result.closest_approaches, default=0.0),
         faults={event.name: event.message for event in bench.events if event.kind == "fault" and event.utc},
         log=str(log.path),
+        samples=len(payload.bottles) if payload else 0,
+        watt_hours=payload.battery.used_watt_hours if payload else None,
     )

@@ -20,6 +20,7 @@ from drivers.stubs.gps import StubGps
 from drivers.stubs.hardware import StubHardware
 from drivers.stubs.mpu6050 import StubMpu6050
 from drivers.stubs.pwm import StubPwmChip
+from onboard.bench.payload.virtual_payload import VirtualPayload
 from onboard.bench.sim.hulls import HullSpec
 from onboard.bench.sim.inline_planner import InlinePlanner
 from onboard.bench.sim.sea import Sea
@@ -54,8 +55,18 @@ def bench_settings(model: HullSpec, *, gyro: bool = False, like: Settings | None
 class VirtualBoat:
     """It lies moored at `start`, pointing wherever the seed says, until it is launched."""
 
-    def __init__(self, settings: Settings, model: HullSpec, sea: Sea, seed: int, start: LatLon, logs: Path) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        model: HullSpec,
+        sea: Sea,
+        seed: int,
+        start: LatLon,
+        logs: Path,
+        payload: VirtualPayload | None = None,
+    ) -> None:
         self.settings = settings
+        self.payload = payload
         heading = random.Random(f"heading {seed}").uniform(0, math.tau)
         self.world = World(model, sea, seed, start, _NOON, heading, settings.gps)
         self.events: list[GeoEvent] = []
@@ -67,7 +78,11 @@ class VirtualBoat:
         self.compass = self.hardware.attach_i2c(StubQmc5883l())
         self.imu = self.hardware.attach_i2c(StubMpu6050())
         self.battery = self.hardware.attach_i2c(StubIna226())
-        self.pwm = self.hardware.attach_pwm(StubPwmChip())
+        self.pwm = self.hardware.attach_pwm(
+            StubPwmChip(1 + max(each.channel for each in settings.pwm.channels.values()))
+        )
+        if payload is not None:
+            payload.attach(settings, self.hardware, self.battery, self.pwm)
         self._outputs = settings.pwm.outputs
         self._logs = logs
         self.power_on()
@@ -159,6 +174,8 @@ class VirtualBoat:
         return self.loop.tick(self.world.time, self.errors | {"route": failure} if failure else self.errors)
 
     def _feed_stubs(self) -> None:
+        if self.payload is not None:
+            self.payload.feed(self.world)
         sample = self._sample()
         self.gps.send(self.world.gps_bytes(sample, self.gps.has_fix))
         if sample.turn_rate is not None and self.settings.imu.driver != "none":

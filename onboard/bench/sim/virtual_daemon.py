@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
+from onboard.bench.payload.virtual_payload import VirtualPayload
 from onboard.bench.sim.hulls import HullSpec
 from onboard.bench.sim.inline_planner import InlinePlanner
 from onboard.bench.sim.sea import Sea
@@ -26,13 +27,22 @@ T = TypeVar("T")
 class VirtualDaemon(VirtualBoat):
     """Call the `commander` directly, and time passes until it answers. `ask` does so as a client beside others."""
 
-    def __init__(self, settings: Settings, model: HullSpec, sea: Sea, seed: int, start: LatLon, folder: Path) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        model: HullSpec,
+        sea: Sea,
+        seed: int,
+        start: LatLon,
+        folder: Path,
+        payload: VirtualPayload | None = None,
+    ) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.store = StateStore(folder)
         self.powered = False
         self.planning_seconds = 0.0  # that each job of the planner takes
         settings = replace(settings, state_dir=str(folder), socket=str(folder / "control.sock"))
-        super().__init__(settings, model, sea, seed, start, folder / "logs")
+        super().__init__(settings, model, sea, seed, start, folder / "logs", payload)
 
     @property
     def commander(self) -> Commander:

@@ -38,7 +38,7 @@ def motor_test(
     for stop_signal in _STOP_SIGNALS:
         signal.signal(stop_signal, lambda *_: test.interrupt())
     signal_hangup()
-    with exclusive_access(settings, config) as store, closing(GuardLink(settings.pwm, settings.pins)) as guard:
+    with exclusive_access(settings, config) as store, closing(GuardLink(settings)) as guard:
         # Save the outputs, or a service that fails to start would send the old stop pulses, which may be wrong.
         with suppress(OSError):
             store.outputs.save(settings.pwm)

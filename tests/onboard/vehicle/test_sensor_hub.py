@@ -35,15 +35,15 @@ def test_a_new_instrument_and_the_sounder_reach_the_status_and_the_log_alike(day
         day.gps.send_depth(metres)
     day.sail(2)
     status = status_of(day.commander.state)
-    assert status.measurements == {"probe": {"temperature_c": 12.5}, "gps": {"depth_m": 3.5}}
+    assert status.measurements == {"probe": {"temperature_c": 12.5}, "sounder": {"depth_m": 3.5}}
     assert status.sensors.depth_m == 3.5
-    assert ("Measured", "probe temperature_c 12.5") in status_rows(status)
+    assert ("Measured", "probe: Temperature 12.5 °C") in status_rows(status)
     day.sail(2)
     assert list(day.snapshot.measurements) == ["probe"]
 
     day.commander.stop()
     logged = [record for record in read_log(day.snapshot.log_path) if isinstance(record, Measurement)]
-    assert [each.values for each in logged if each.source == "gps"] == [{"depth_m": 3.0}, {"depth_m": 3.5}]
+    assert [each.values for each in logged if each.source == "sounder"] == [{"depth_m": 3.0}, {"depth_m": 3.5}]
     times = [each.time for each in logged if each.values == {"temperature_c": 12.5}]
     assert times[-1] - times[-3] == pytest.approx(2)
 
