@@ -2,7 +2,7 @@
 
 from planner.errors import MissionError
 from planner.formats import read_fence, read_mission, write_plan
-from planner.mission import Circle, Fence, LatLon, Mission, Plan, PlanOptions, Polygon, Survey, Waypoint
+from planner.mission import Circle, Fence, LatLon, Mission, Plan, PlanOptions, Polygon, Sampling, Survey, Waypoint
 from planner.route import plan_route
 from planner.tsp.solve import Tour, solve_matrix, solve_points
 
@@ -15,6 +15,7 @@ __all__ = [
     "Plan",
     "PlanOptions",
     "Polygon",
+    "Sampling",
     "Survey",
     "Tour",
     "Waypoint",

@@ -13,8 +13,11 @@ DEFAULT_MARGIN = 5.0  # metres: half a boat, an ordinary GPS's error, and a rudd
 MAX_MARGIN = 10_000
 DEFAULT_SETTLE = 120.0  # seconds, where a file asks for settling and gives no longest wait
 MAX_SAMPLING_SECONDS = 3600
+MAX_SAMPLINGS = 100  # at one waypoint
 MAX_RADIUS = 1e6  # of a circle in a fence
 ASK_FOR_CRS = "Name their system with --crs, such as --crs EPSG:25832, or export them as WGS84 (EPSG:4326)."
+# For estimates of time, which know neither the boat's samplers nor how soon its instruments settle.
+_USUAL_SAMPLING_SECONDS, _USUAL_SHARE_OF_SETTLE = 5.0, 0.5
 # Of a radius, speed or dwell: wide enough for any boat, and narrow enough that sums of them stay finite.
 _LEAST, _MOST = 0.001, 1e9
 
@@ -61,6 +64,12 @@ class Waypoint(Struct, frozen=True, omit_defaults=True):
     @property
     def position(self) -> LatLon:
         return self.lat, self.lon
+
+    @property
+    def station_seconds(self) -> float:
+        """An estimate of the time spent here: settling, the dwell, and the samples."""
+        sampling = sum(each.seconds or _USUAL_SAMPLING_SECONDS for each in self.samples or ())
+        return _USUAL_SHARE_OF_SETTLE * (self.settle or 0.0) + (self.dwell or 0.0) + sampling
 
 
 class Polygon(Struct, frozen=True, omit_defaults=True, tag="polygon"):
@@ -168,7 +177,7 @@ class Plan(Struct, frozen=True):
         for visit, leg in zip(self.visits[::-1], [*leg_lengths(self.route).tolist()[::-1], 0.0], strict=True):
             if visit is not None:
                 speed = self.waypoints[visit].speed or cruise_speed
-                seconds += self.waypoints[visit].dwell or 0.0
+                seconds += self.waypoints[visit].station_seconds
             seconds += leg / speed
         return seconds
 

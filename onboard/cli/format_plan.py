@@ -13,19 +13,36 @@ _MOST_NAMES_SHOWN = 60
 
 def describe(plan: Plan) -> str:
     """How long the route is, which order it takes and what that saved, and then the plan's notes."""
-    return "\n".join([_describe_route(plan), *plan.notes])
+    return "\n".join([_describe_route(plan), *_describe_actions(plan), *plan.notes])
 
 
 def _describe_route(plan: Plan) -> str:
     count = len(plan.waypoints)
     route = f"{'A closed' if plan.closed else 'An open'} route of {plan.length:,.2f} m"
     if survey := plan.survey:
-        lanes = f"{survey.lanes:,} lane{'' if survey.lanes == 1 else 's'}, {survey.spacing:g} m apart"
+        lanes = f"{_counted(survey.lanes, 'lane')}, {survey.spacing:g} m apart"
         stations = count - 2 * survey.lanes
-        first = f"through {stations:,} point{'' if stations == 1 else 's'} and then " if stations else ""
+        first = f"through {_counted(stations, 'point')} and then " if stations else ""
         return f"{route} {first}along {lanes}, on a bearing of {survey.bearing_degrees:g}°."
     order = describe_order(plan.length, plan.file_order_length, plan.reordered, " m")
-    return f"{route} through {count:,} point{'' if count == 1 else 's'}. {order}"
+    return f"{route} through {_counted(count, 'point')}. {order}"
+
+
+def _describe_actions(plan: Plan) -> list[str]:
+    samples = [len(waypoint.samples) for waypoint in plan.waypoints if waypoint.samples is not None]
+    settling = sum(bool(waypoint.settle) for waypoint in plan.waypoints)
+    parts = []
+    if any(samples):
+        parts.append(f"takes {_counted(sum(samples), 'sample')} at {_counted(sum(map(bool, samples)), 'station')}")
+    elif samples:
+        parts.append("takes no samples")
+    if settling:
+        parts.append(f"waits for the readings to settle at {_counted(settling, 'station')}")
+    return [f"It {', and '.join(parts)}."] if parts else []
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def describe_order(length: float, file_order_length: float, reordered: bool, unit: str = "") -> str:
@@ -43,7 +60,7 @@ def describe_order(length: float, file_order_length: float, reordered: bool, uni
 def describe_time(plan: Plan, speed: float) -> str:
     own_speeds = any(waypoint.speed for waypoint in plan.waypoints)
     pace = f"at the file's own speeds, and {speed:g} m/s elsewhere" if own_speeds else f"at {speed:g} m/s"
-    dwell = sum(waypoint.dwell or 0.0 for waypoint in plan.waypoints)
+    dwell = sum(waypoint.station_seconds for waypoint in plan.waypoints)
     at_stations = f", with {duration_text(dwell)} at stations" if dwell else ""
     return f"It will take about {duration_text(plan.duration(speed))} {pace}{at_stations}."
 

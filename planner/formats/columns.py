@@ -16,7 +16,7 @@ UNITS: dict[str, dict[str, float]] = {
     "speed": dict.fromkeys(["", "ms", "mps", "ms1", "msec"], 1.0)
     | dict.fromkeys(["kn", "kt", "kts", "knot", "knots"], KNOT)
     | {"kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704},
-    "dwell": dict.fromkeys(["", "s", "sec", "secs", "seconds"], 1.0)
+    "dwell": dict.fromkeys(["", "s", "sec", "secs", "second", "seconds"], 1.0)
     | dict.fromkeys(["min", "mins", "minute", "minutes"], 60.0)
     | dict.fromkeys(["h", "hour", "hours"], 3600.0),
 }
@@ -60,8 +60,9 @@ _PAIR = re.compile(
 # The best first.
 _NAMES = (
     "name|nom|nombre|nome|naam|名称",
-    "(?:station|site|waypoint|point|wp|wpt|sample|location)(?:name)?|label|title",
-    "(?:station|site|waypoint|point|wp|wpt|sample|location)(?:id|code|no|number)",
+    "(?:station|site|waypoint|point|wp|wpt|location)(?:name)?|label|title",
+    "(?:station|site|waypoint|point|wp|wpt|location)(?:id|code|no|number)",
+    "sample(?:name|id|code|no|number)?",
     ".*name",
     "id|ident|no|nr|number|code",
 )

@@ -4,7 +4,9 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
+
+from msgspec.structs import replace
 
 from planner.errors import MissionError
 from planner.formats import limits
@@ -19,6 +21,14 @@ HOME = "home"
 _PLACES_LISTED = 50
 
 
+class StationCells(NamedTuple):
+    """The cells of a row, or the properties of a feature, that may hold actions."""
+
+    waypoint: int  # its index
+    place: str
+    cells: dict[str, str]  # by heading
+
+
 @dataclass
 class Content:
     for_fence: bool = False  # the file was given as a fence, not as a mission
@@ -31,6 +41,7 @@ class Content:
     water: list[Shape] = field(default_factory=list)
     keep_out: list[Shape] = field(default_factory=list)
     unmarked: list[Shape] = field(default_factory=list)  # shapes not marked as water or keep-out
+    station_cells: list[StationCells] = field(default_factory=list)  # until `actions.apply_actions` reads them
     _vertices: int = 0
     _remarks: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
 
@@ -54,6 +65,11 @@ class Content:
             return
         self.waypoints.append(Waypoint(name or str(len(self.waypoints) + 1), *position, radius, speed, dwell))
         self.check_count(len(self.waypoints))
+
+    def complete_samples(self) -> None:
+        """If the file speaks of samples at any waypoint, the others are to take none."""
+        if any(waypoint.samples is not None for waypoint in self.waypoints):
+            self.waypoints = [each if each.samples else replace(each, samples=()) for each in self.waypoints]
 
     def check_count(self, points: int) -> None:
         """In a fence file, points can only be the vertices of an outline."""

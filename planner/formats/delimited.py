@@ -10,7 +10,7 @@ from planner.errors import MissionError
 from planner.formats import limits
 from planner.formats.columns import ORDER_COLUMN, UNITS
 from planner.formats.content import HOME, Content
-from planner.formats.export_route import ExportRoute, decimal, settings_of
+from planner.formats.export_route import ACTION, ExportRoute, actions_of, decimal, settings_of
 from planner.formats.source import Source, at
 from planner.formats.table import HEADER_SEARCH_ROWS, Row, find_header, no_header, read_rows
 from planner.formats.text import csv_text
@@ -52,12 +52,14 @@ def _read_lines(lines: list[str], content: Content, *, unwrapped: bool = False) 
 def write(export: ExportRoute) -> str:
     rows = [*([Waypoint(HOME, *export.home)] if export.home else []), *export.stops]
     used = [setting for setting in UNITS if any(setting in settings_of(row) for row in rows)]
+    used += [ACTION] if any(map(actions_of, rows)) else []
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(["name", "lat", "lon", *used, ORDER_COLUMN])
     for number, row in enumerate(rows, start=0 if export.home else 1):
-        settings = settings_of(row)
-        cells = [decimal(settings[setting]) if setting in settings else "" for setting in used]
+        values = {key: decimal(value) for key, value in settings_of(row).items()}
+        values |= {key: csv_text(value) for key, value in actions_of(row).items()}
+        cells = [values.get(key, "") for key in used]
         writer.writerow([csv_text(row.name), decimal(row.lat), decimal(row.lon), *cells, number])
     # Without a byte-order mark, Excel takes the file to be in the local code page.
     return text.getvalue() if text.getvalue().isascii() else f"\ufeff{text.getvalue()}"

@@ -6,11 +6,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from planner.errors import MissionError
+from planner.formats.action_columns import is_yes_or_no
+from planner.formats.actions import note_actions
 from planner.formats.columns import UNITS, Header
 from planner.formats.content import Content, is_home
+from planner.formats.quantities import parse_quantity
 from planner.formats.roles import WAYPOINT, add_shape, stated_role
 from planner.formats.source import at, quoted
-from planner.formats.table import parse_quantity
 from planner.mission import LatLon, Waypoint, check_position
 
 _MOST_PROPERTIES = 500
@@ -83,6 +85,8 @@ class Drawing:
         name = f"via {feature.name}" if under_way and is_home(feature.name) else feature.name
         with at(feature.place):
             self.content.add_point(name, position, **self._settings(feature))
+        if not is_home(name):
+            note_actions(self.content, feature.place, feature.properties.items())
 
     def _is_fence(self, feature: Feature) -> bool:
         return self.content.for_fence or stated_role(feature.name, feature.properties) is not None
@@ -131,9 +135,13 @@ def is_ring(vertices: Sequence[LatLon]) -> bool:
 
 
 def name_among(properties: Mapping[str, str]) -> str:
-    keys = tuple(key for key, value in properties.items() if value)
+    keys = tuple(key for key, value in properties.items() if value and not _asks_for_sample(key, value))
     column = _header(keys).name if keys else None
     return "" if column is None else properties[keys[column]]
+
+
+def _asks_for_sample(key: str, value: str) -> bool:
+    return key.casefold() == "sample" and is_yes_or_no(value)
 
 
 @lru_cache(maxsize=64)

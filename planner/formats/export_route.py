@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
+from planner.formats.action_text import action_text
 from planner.mission import Fence, LatLon, Mission, Plan, Waypoint
+
+ACTION = "action"
 
 _BEND = "bend"
 _MOST_DECIMALS = 60  # 1e-300 would have more than a reader takes
@@ -38,6 +41,11 @@ class ExportRoute:
 def settings_of(waypoint: Waypoint) -> dict[str, float]:
     settings = {"radius": waypoint.radius, "speed": waypoint.speed, "dwell": waypoint.dwell}
     return {key: value for key, value in settings.items() if value is not None}
+
+
+def actions_of(waypoint: Waypoint) -> dict[str, str]:
+    """Its settling and samples, as a column or a property."""
+    return {ACTION: text} if (text := action_text(waypoint)) else {}
 
 
 def decimal(number: float) -> str:

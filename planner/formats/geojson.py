@@ -11,7 +11,7 @@ from planner.errors import MissionError
 from planner.formats import json_text
 from planner.formats.content import HOME, Content
 from planner.formats.drawing import Drawing, Feature, name_among
-from planner.formats.export_route import ExportRoute, settings_of
+from planner.formats.export_route import ExportRoute, actions_of, settings_of
 from planner.formats.roles import role_of_stop, with_roles
 from planner.formats.source import at, quoted
 from planner.formats.text import cell_text
@@ -93,7 +93,14 @@ def write(export: ExportRoute) -> str:
     if export.home:
         features.append(_feature("Point", export.home[::-1], name=HOME))
     features += [
-        _feature("Point", stop.position[::-1], name=stop.name, **settings_of(stop), **role_of_stop(stop.name))
+        _feature(
+            "Point",
+            stop.position[::-1],
+            name=stop.name,
+            **settings_of(stop),
+            **actions_of(stop),
+            **role_of_stop(stop.name),
+        )
         for stop in export.stops
     ]
     for shape, role in with_roles(export.fence):

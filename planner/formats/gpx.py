@@ -6,7 +6,7 @@ from planner.formats import markup
 from planner.formats.content import HOME, Content
 from planner.formats.coordinates import parse_angle, parse_number
 from planner.formats.drawing import Drawing, Feature
-from planner.formats.export_route import ExportRoute, decimal, settings_of
+from planner.formats.export_route import ExportRoute, actions_of, decimal, settings_of
 from planner.formats.source import Source, at
 from planner.mission import LatLon, Waypoint
 
@@ -14,7 +14,7 @@ _PLACED_TAGS = {"wpt", "rtept", "trk", "trkpt"}
 _OTHER_TAGS = {
     *("metadata", "name", "type", "rte", "trkseg", "extensions"),
     *("planned_speed", "rte_properties", "arrival_radius"),
-    *("visit", "radius", "speed", "dwell"),
+    *("visit", "radius", "speed", "dwell", "action"),
 }
 _RETURN = "return"  # the type of a last point that only closes the route
 
@@ -107,8 +107,8 @@ def _add_point(route: Element, waypoint: Waypoint) -> Element:
         route, "rtept", lat=decimal(waypoint.lat), lon=decimal(-180 if waypoint.lon == 180 else waypoint.lon)
     )
     markup.add_text(point, "name", waypoint.name)
-    if settings := settings_of(waypoint):
+    if settings := {key: decimal(value) for key, value in settings_of(waypoint).items()} | actions_of(waypoint):
         visit = SubElement(SubElement(point, "extensions"), "wherry:visit")
         for key, value in settings.items():
-            markup.add_text(visit, f"wherry:{key}", decimal(value))
+            markup.add_text(visit, f"wherry:{key}", value)
     return point

@@ -5,15 +5,21 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
-from msgspec.structs import replace
-
 from planner.errors import MissionError
 from planner.formats.content import Content
 from planner.formats.export_route import ExportRoute
+from planner.formats.sampler_items import (
+    DELAY,
+    NO_WAYPOINT,
+    STATION_COMMANDS,
+    StationCommand,
+    commands_of,
+    read_station_commands,
+)
 from planner.formats.source import at
 from planner.mission import LatLon
 
-WAYPOINT, LOITER_TIME, RETURN_TO_LAUNCH, SPLINE, DELAY, CHANGE_SPEED = 16, 19, 20, 82, 93, 178
+WAYPOINT, LOITER_TIME, RETURN_TO_LAUNCH, SPLINE, CHANGE_SPEED = 16, 19, 20, 82, 178
 WATER_VERTEX, KEEP_OUT_VERTEX, WATER_CIRCLE, KEEP_OUT_CIRCLE = 5001, 5002, 5003, 5004
 FRAME_GLOBAL, FRAME_NONE, FRAME_RELATIVE_ALTITUDE = 0, 2, 3
 
@@ -33,12 +39,9 @@ _NAMES = {
     22: "take off",
     84: "vertical take off",
     85: "vertical landing",
-    112: "delay the next action",
     115: "set the yaw",
     177: "jump to another item",
     179: "set home",
-    181: "set a relay",
-    183: "set a servo",
     201: "region of interest",
     203: "camera",
     205: "camera mount",
@@ -70,10 +73,16 @@ def read_items(items: Iterable[Item], content: Content) -> None:
     speed: float | None = None
     returned = ""  # the place of a return to launch that no waypoint has followed yet
     changed = ""  # likewise, of a change of speed
+    commands: list[StationCommand] = []
     remaining = iter(items)
     for item in remaining:
         with at(item.place):
-            if item.command in _VISITS:
+            if item.command in STATION_COMMANDS or _is_wait(item, commands, content):
+                command = DELAY if item.command in _VISITS else item.command
+                # What follows a return home is meant for there, where the boat does nothing.
+                waypoint = NO_WAYPOINT if returned and command != DELAY else len(content.waypoints) - 1
+                commands.append(StationCommand(waypoint, command, item.params, item.place))
+            elif item.command in _VISITS:
                 if _visit(item, speed, content):
                     if returned:
                         content.warn("a return home before the end is put off until after the last waypoint.", returned)
@@ -83,13 +92,12 @@ def read_items(items: Iterable[Item], content: Content) -> None:
             elif item.command == CHANGE_SPEED:
                 before, speed = speed, _changed_speed(item, speed, content)
                 changed = item.place if speed != before else changed
-            elif item.command == DELAY:
-                _wait(item, content)
             elif WATER_VERTEX <= item.command <= KEEP_OUT_CIRCLE:
                 _add_fence_shape(item, remaining, content)
             else:
                 known = f" ({_NAMES[item.command]})" if item.command in _NAMES else ""
                 content.warn(f"command {item.command}{known} is not carried out, so is left out.", item.place)
+    read_station_commands(commands, content)
     if changed:
         content.warn("a change of speed after the last waypoint is left out.", changed)
     # A file with no home of its own is written with its first waypoint in that place.
@@ -109,27 +117,29 @@ def _visit(item: Item, speed: float | None, content: Content) -> bool:
     if item.frame not in _FRAMES_IN_DEGREES:
         content.warn(f"frame {item.frame} is not in latitude and longitude, so the item is left out.", item.place)
         return False
-    dwell = _if_set(item.params[0]) if item.command in (WAYPOINT, LOITER_TIME, SPLINE) else None
     if item.position is None:
-        if dwell:
-            _wait(item, content)
-        else:
-            content.warn("no position, so left out.", item.place)
+        content.warn("no position, so left out.", item.place)
         return False
     radius = _if_set(item.params[1]) if item.command == WAYPOINT else None
-    content.add_point(item.name, item.position, radius=radius, speed=speed, dwell=dwell)
+    content.add_point(item.name, item.position, radius=radius, speed=speed, dwell=_hold_time(item))
     if _VISITS[item.command]:
         content.warn(_VISITS[item.command], item.place)
     return True
 
 
-def _wait(item: Item, content: Content) -> None:
-    seconds = item.params[0]
-    if not content.waypoints or not seconds >= 0:
-        content.warn("a wait before the first waypoint, or until a time of day, is left out.", item.place)
-        return
-    last = content.waypoints[-1]
-    content.waypoints[-1] = replace(last, dwell=(last.dwell or 0.0) + seconds)
+def _hold_time(item: Item) -> float | None:
+    return _if_set(item.params[0]) if item.command in (WAYPOINT, LOITER_TIME, SPLINE) else None
+
+
+def _is_wait(item: Item, commands: Sequence[StationCommand], content: Content) -> bool:
+    """A hold with no position is at the waypoint before. So is one at its position, while a sampler runs there."""
+    if not _hold_time(item) or item.frame not in _FRAMES_IN_DEGREES:
+        return False
+    if item.position is None:
+        return True
+    last = len(content.waypoints) - 1
+    here = last >= 0 and content.waypoints[last].position == item.position
+    return here and bool(commands) and commands[-1].waypoint == last and commands[-1].may_switch_on
 
 
 def _changed_speed(item: Item, speed: float | None, content: Content) -> float | None:
@@ -167,5 +177,19 @@ def items_of(export: ExportRoute) -> Iterator[Item]:
             yield Item(CHANGE_SPEED, FRAME_NONE, (_GROUND_SPEED, speed or _DEFAULT_SPEED, -1, 0, 0, 0, 0))
         params = stop.dwell or 0, stop.radius or 0, 0, 0, stop.lat, stop.lon, 0
         yield Item(WAYPOINT, FRAME_RELATIVE_ALTITUDE, params, stop.name)
+        for sampling in stop.samples or ():
+            yield from (Item(command, FRAME_NONE, (*first, 0, 0, 0)) for command, first in commands_of(sampling))
     if export.closed:
         yield Item(RETURN_TO_LAUNCH, FRAME_NONE, (0,) * 7)
+
+
+def lost_actions(export: ExportRoute) -> list[str]:
+    """What mission items cannot hold."""
+    samplings = [sampling for stop in export.stops for sampling in stop.samples or ()]
+    lost = {
+        "waits for settling": any(stop.settle for stop in export.stops),
+        "samples that name no relay or servo": any(each.relay is None and each.servo is None for each in samplings),
+        "bottle labels": any(each.bottle for each in samplings),
+        "that no samples are to be taken": not samplings and any(stop.samples == () for stop in export.stops),
+    }
+    return [what for what, is_lost in lost.items() if is_lost]

@@ -7,7 +7,7 @@ from planner.errors import MissionError
 from planner.formats import limits, markup
 from planner.formats.content import HOME, Content
 from planner.formats.drawing import Drawing, Feature, name_among
-from planner.formats.export_route import ExportRoute, decimal, settings_of
+from planner.formats.export_route import ExportRoute, actions_of, decimal, settings_of
 from planner.formats.roles import KEEP_OUT, role_of_stop, with_roles
 from planner.formats.source import Source, at, quoted
 from planner.mission import Circle, LatLon
@@ -108,7 +108,7 @@ def write(export: ExportRoute) -> str:
         _add_point(document, HOME, export.home, {})
     for stop in export.stops:
         settings = {key: decimal(value) for key, value in settings_of(stop).items()}
-        _add_point(document, stop.name, stop.position, settings | role_of_stop(stop.name))
+        _add_point(document, stop.name, stop.position, settings | actions_of(stop) | role_of_stop(stop.name))
     for shape, role in with_roles(export.fence):
         if isinstance(shape, Circle):
             _add_point(document, shape.name, shape.centre, {"role": role, "radius": decimal(shape.radius)})

@@ -7,6 +7,7 @@ import numpy as np
 
 from planner.errors import MissionError
 from planner.formats import archive, delimited, geojson, gpx, json_text, kml, qgc_plan, roles, tsplib, workbook, wpl
+from planner.formats.actions import apply_actions
 from planner.formats.content import Content, clean_name
 from planner.formats.crs import given_crs
 from planner.formats.drawing import is_ring
@@ -31,6 +32,7 @@ def parse_mission(source: Source, *, crs: str | None = None) -> Mission:
         _read(source, content)
         if not content.waypoints:
             raise _no_waypoints(content)
+        apply_actions(content)
         _check_outliers(content)
         roles.settle_unmarked(content)
     has_fence = content.water or content.keep_out

@@ -6,9 +6,12 @@ from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
 from planner.errors import MissionError
+from planner.formats.action_columns import action_heading, holds_labels
+from planner.formats.actions import note_actions
 from planner.formats.columns import UNITS, AxisColumns, Header, words_of
-from planner.formats.content import Content
+from planner.formats.content import Content, is_home
 from planner.formats.coordinates import LETTERS, Axis, parse_angle, parse_number, parse_position
+from planner.formats.quantities import parse_quantity
 from planner.formats.source import at, quoted
 from planner.formats.text import from_csv_text
 from planner.frame import distance
@@ -18,13 +21,10 @@ HEADER_SEARCH_ROWS = 100
 _WIDEST_HEADER = 500
 # Metres of extent: above the first, x and y may not be degrees; above the second, they are not.
 _WIDE_IN_DEGREES, _WIDEST_IN_DEGREES = 50e3, 1e6
-_NOTHING = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "null", "none"}
 _SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 _REMARK = re.compile(r"(?!north|south|east|west|point|multipoint|srid=)[^\W\d]{3}", re.IGNORECASE)
 _UNIT = re.compile(r"(?:decimal|dec|dd|degrees?|deg|north|south|east|west|[nsew]){1,3}")
 _SPLIT_DECIMALS = re.compile(r"-?\d{1,3} \d{3,} -?\d{1,3} \d{3,}")
-_CLOCK = re.compile(r"(\d{1,2}):([0-5]\d):([0-5]\d)")
-_QUANTITY = re.compile(r"([^a-zA-Z]*)(.*)", re.DOTALL)
 
 
 class Row(NamedTuple):
@@ -68,6 +68,15 @@ def read_rows(header: Header, rows: Iterable[Row], content: Content) -> None:
     """Reads the rows below the header."""
     header, rows = _with_units(header, iter(rows))
     content.ordered = header.order is not None
+    top = list(islice(rows, 1000))
+    rows = chain(top, rows)
+    if (
+        header.name is not None
+        and action_heading(header.cells[header.name])
+        and not holds_labels([row.cell(header.name) for row in top])
+    ):
+        header.name = None
+    actions = [column for column, title in enumerate(header.cells) if action_heading(title)]
     settings = _setting_columns(header)
     signed = False
     signs: set[tuple[int, bool]] = set()
@@ -89,6 +98,8 @@ def read_rows(header: Header, rows: Iterable[Row], content: Content) -> None:
             _check_signs(header, row, signs)
             values = {key: parse_quantity(key, row.cell(column), unit) for key, (column, unit) in settings.items()}
             content.add_point(name, position, **values)
+            if not is_home(name):
+                note_actions(content, row.place, ((header.cells[column], row.cell(column)) for column in actions))
             signed = signed or min(position) < 0
     _check_columns(header, content, signed)
 
@@ -193,28 +204,12 @@ def _letter(header: Header, row: Row, columns: AxisColumns, axis: Axis) -> str:
     return letter if unheaded and len(letter) == 1 and letter in LETTERS[axis] else ""
 
 
-def parse_quantity(setting: str, cell: str, column_unit: float) -> float | None:
-    if cell.casefold() in _NOTHING:
-        return None
-    if (number := parse_number(cell)) is not None:
-        # Ground stations write a radius or speed of zero for one that is not set.
-        return number * column_unit if number or setting == "dwell" else None
-    if setting == "dwell" and (clock := _CLOCK.fullmatch(cell)):
-        return 3600.0 * int(clock[1]) + 60 * int(clock[2]) + int(clock[3])
-    parts = _QUANTITY.fullmatch(cell)
-    if (
-        parts
-        and (number := parse_number(parts[1])) is not None
-        and (unit := UNITS[setting].get("".join(words_of(parts[2]))))
-    ):
-        return number * unit
-    raise MissionError(f"{setting} {quoted(cell)} is not a number. Give one, or leave the cell empty.")
-
-
 def _check_columns(header: Header, content: Content, signed: bool) -> None:
     """Refuses a reading of the columns that the values make doubtful, and says which columns were passed over."""
     for setting, units in UNITS.items():
         for column in header.near_misses(setting):
+            if action_heading(header.cells[column]):
+                continue
             known = ", ".join(filter(None, units))
             content.warn(f'column {quoted(header.cells[column])} is not used. Head it "{setting}" and one of {known}.')
     if not (header.has_axes and header.latitude and header.longitude and content.waypoints):

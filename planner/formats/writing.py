@@ -8,6 +8,7 @@ from typing import NamedTuple
 from planner.errors import MissionError
 from planner.formats import delimited, geojson, gpx, kml, qgc_plan, wpl
 from planner.formats.export_route import ExportRoute
+from planner.formats.items import lost_actions
 from planner.mission import Mission, Plan
 
 
@@ -37,7 +38,8 @@ def write_plan(path: Path, mission: Mission, plan: Plan) -> list[str]:
     """Returns warnings of what the format could not hold."""
     check_can_write(path)
     writer = _WRITERS[path.suffix.lower()]
-    text = writer.write(ExportRoute.of(mission, plan))
+    export = ExportRoute.of(mission, plan)
+    text = writer.write(export)
     # Write a temporary file and rename it, so that a full disk leaves an older file intact.
     target = path.resolve()
     draft = target.with_name(f".wherry-{os.getpid()}.part")
@@ -49,6 +51,9 @@ def write_plan(path: Path, mission: Mission, plan: Plan) -> list[str]:
     finally:
         if draft.exists():
             draft.unlink()
+    warnings = []
     if mission.fence and not writer.holds_fence:
-        return [f"{path} holds the route, bends included, but not the fence. KML, GeoJSON and .plan hold both."]
-    return []
+        warnings.append(f"{path} holds the route, bends included, but not the fence. KML, GeoJSON and .plan hold both.")
+    if writer.write in (qgc_plan.write, wpl.write) and (lost := lost_actions(export)):
+        warnings.append(f"{path} cannot hold {', or '.join(lost)}. CSV, GPX, KML and GeoJSON hold every action.")
+    return warnings

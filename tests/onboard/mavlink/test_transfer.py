@@ -6,7 +6,7 @@ import msgspec
 import pytest
 
 from onboard.mavlink.work_queues import WorkQueue
-from planner import Fence, Mission, Plan, PlanOptions, Waypoint
+from planner import Fence, Mission, Plan, PlanOptions, Sampling, Waypoint
 from planner.mission import Circle, Polygon
 from tests.onboard.lake import fence_of
 from tests.onboard.mavlink.shore import ACCEPTED, ARM, AUTO, FAILED, FENCE, MISSION, RALLY, START, Afloat
@@ -61,13 +61,25 @@ def test_a_mission_and_a_fence_read_back_as_sent_after_a_restart(boat, station, 
     mission = [*boat.mission(), boat.item(None, 178, 1, 0.75), boat.item((5, -5), 16, 30, 4), boat.item(None, 183, 9)]
     fence = [boat.item((-20, 0), 5004, 5), *boat.fence(50)]
     assert [station.upload(fence, FENCE), station.upload(mission)] == [ACCEPTED] * 2
-    assert "item 6: command 183 (set a servo) is not carried out" in station.told
+    assert "item 6: a servo command is left out" in station.told
 
     boat = Afloat(tmp_path)
     station = boat.connect()
     assert (station.download(), station.download(FENCE), station.download(RALLY)) == (mission, fence, [])
     last = boat.commander.state.mission.mission.waypoints[-1]
     assert (last.name, last.speed, last.dwell, last.radius) == ("5", 0.75, 30, 4)
+
+
+def test_relay_and_servo_items_become_samples_and_read_back_as_sent(boat, station):
+    relay = [boat.item(None, 181, 0, 1), boat.item(None, 93, 8), boat.item(None, 181, 0, 0)]
+    mission = [*boat.mission(), *relay, boat.item((5, -5), 16), boat.item(None, 184, 9, 1900, 1, 4)]
+    assert station.upload(mission) == ACCEPTED
+
+    *others, pumped, released = boat.commander.state.mission.mission.waypoints
+    assert (pumped.samples, pumped.dwell) == ((Sampling(relay=0, seconds=8),), None)
+    assert released.samples == (Sampling(servo=9, pulse_us=1900, seconds=2),)
+    assert {waypoint.samples for waypoint in others} == {()}
+    assert station.download() == mission
 
 
 @pytest.mark.parametrize(("reorder", "orders"), [(0, [[1, 2, 3, 4]]), (1, [[1, 4, 3, 2], [2, 3, 4, 1]])])
