@@ -248,6 +248,14 @@ _ROWS = (
         stops_manual=True,
     ),
     Fault(
+        "corrections-lost",
+        "No RTK corrections have reached the receiver for `rtk.lost_seconds`",
+        conditions.device_error("corrections"),
+        "warn",
+        choices=("warn",),
+        clears_after=0.0,
+    ),
+    Fault(
         "gyro-lost",
         "The inertial sensor does not answer; the boat steers without it",
         conditions.device_error("imu"),

@@ -153,6 +153,9 @@ class _SerialPort:
         return data
 
     def write(self, data: bytes) -> None:
+        # On a full port, pyserial would spin until its timeout.
+        if not select.select([], [self._serial.fileno()], [], 1.0)[1]:
+            raise OSError(errno.ETIMEDOUT, "it takes no more data")
         self._serial.write(data)
 
     def close(self) -> None:

@@ -1,5 +1,7 @@
 """Instruments that send a stream of bytes: a GPS receiver, a compass or an echo sounder."""
 
+import errno
+import threading
 from typing import NamedTuple, Protocol
 
 from drivers.buses.hardware import Hardware, Port
@@ -9,6 +11,13 @@ from drivers.nmea.heading_depth import HeadingDepthDecoder
 from drivers.readings import Reading
 
 _SILENCE_SECONDS = 5.0
+_PIECE_BYTES = 128
+
+
+def write_in_pieces(port: Port, data: bytes) -> None:
+    """So that a slow line sends each within the port's timeout."""
+    for start in range(0, len(data), _PIECE_BYTES):
+        port.write(data[start : start + _PIECE_BYTES])
 
 
 class Decoder(Protocol):
@@ -27,12 +36,15 @@ class StreamDevice:
     def __init__(self, hardware: Hardware, wanted: tuple[type, ...], heading_depth: HeadingDepthDecoder) -> None:
         self._hardware = hardware
         self._wanted = wanted
+        self._writing = threading.Lock()
+        self._is_open = False
         self._heading_depth = heading_depth
 
     def open(self, now: float) -> None:
         self._decoded_at = now
         self._bytes_since = 0
         self._port, self._decoder = self._connect()
+        self._is_open = True
 
     def read(self, now: float) -> list[Reading]:
         began = self._hardware.clock()
@@ -47,9 +59,18 @@ class StreamDevice:
             raise self._silence()
         return [reading for reading in readings if isinstance(reading, self._wanted)]
 
+    def write(self, data: bytes) -> None:
+        """For any thread. The data goes out in one run, and reading does not wait for it."""
+        with self._writing:
+            if not self._is_open:
+                raise OSError(errno.EBADF, "it is not open")
+            write_in_pieces(self._port, data)
+
     def close(self) -> None:
-        if hasattr(self, "_port"):
-            self._port.close()
+        with self._writing:
+            was_open, self._is_open = self._is_open, False
+            if was_open:
+                self._port.close()
 
     def explain(self, error: OSError) -> DeviceError:
         raise NotImplementedError

@@ -39,6 +39,14 @@ class PseudoTerminal:
         with suppress(BlockingIOError):  # as on a wire, what nobody reads is lost
             os.write(self._master, data)
 
+    def read(self) -> bytes:
+        """What the other end has written to the port since the last call."""
+        data = b""
+        with suppress(BlockingIOError):
+            while True:
+                data += os.read(self._master, 4096)
+        return data
+
     def close(self) -> None:
         self.link.unlink(missing_ok=True)
         os.close(self._master)

@@ -93,6 +93,7 @@ def _syntax_fault(error: str, text: str) -> str:
     if found is None:
         return f": {error}. {remedy}"
     line = text.split("\n")[int(found[2]) - 1].partition(" #")[0].strip()[:80]
+    line = re.sub(r"(?i)(pass\w*\s*=).*", r"\1 ...", line)  # the journal gets this message too
     return f", line {found[2]}: {found[1]} in {line!r}. {remedy}"
 
 

@@ -43,6 +43,7 @@ class Settings(DeviceSettings, frozen=True, forbid_unknown_fields=True, kw_only=
         self.autopilot_config()
         self._check_radios()
         self._check_samplers()
+        self._check_correction_port()
         if self.battery.driver != "none" and self.limits.battery_low_volts is None:
             # A half-empty pack has the voltage of a full one with a cell fewer, so it cannot be guessed.
             raise ValueError("a battery monitor needs battery_low_volts in [limits]: about 3.5 V for each lithium cell")
@@ -52,6 +53,13 @@ class Settings(DeviceSettings, frozen=True, forbid_unknown_fields=True, kw_only=
             if (getattr(self.pwm, name) is None) == (name in wanted):
                 fault = "is missing" if name in wanted else "is of no use"
                 raise ValueError(f'[pwm.{name}] {fault}: boat.drive = "{self.boat.drive}" takes {tables}')
+
+    def _check_correction_port(self) -> None:
+        own = self.rtk.receiver_port
+        radios = [("mavlink", each.place) for each in map(Endpoint.parse, self.mavlink.endpoints)]
+        for name, port in [*self.serial_ports.items(), *radios]:
+            if own and name != "gps" and os.path.realpath(port) == os.path.realpath(own):
+                raise ValueError(f"rtk.receiver_port is the port in [{name}]. Name the receiver's own")
 
     def _check_radios(self) -> None:
         for radio in (each.place for each in map(Endpoint.parse, self.mavlink.endpoints) if each.kind == "serial"):
@@ -98,4 +106,6 @@ def load_settings(path: Path | None = None) -> Settings:
     settings = convert_table(table, Settings, text, str(path))
     if key_file := settings.mavlink.key_file:
         settings = replace(settings, mavlink=replace(settings.mavlink, key_file=str(beside(path, key_file))))
+    if password_file := settings.rtk.password_file:
+        settings = replace(settings, rtk=replace(settings.rtk, password_file=str(beside(path, password_file))))
     return replace(settings, state_dir=str(beside(path, settings.state_dir)), socket=str(beside(path, settings.socket)))

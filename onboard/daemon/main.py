@@ -34,6 +34,7 @@ from onboard.vehicle.loop import ControlLoop, MotorOutputs
 from onboard.vehicle.vehicle import Vehicle
 
 if TYPE_CHECKING:
+    from onboard.daemon.corrections import CorrectionService
     from onboard.mavlink.service import Service
 
 logger = logging.getLogger(__name__)
@@ -82,12 +83,14 @@ class Daemon:
         afterwards.callback(self._loop.close_log)
         afterwards.callback(self._vehicle.state.save)
         afterwards.callback(planner.cancel)
+        self._sensors = open_sensors(self._settings, hardware, calibration=self._vehicle.state.calibration)
+        self._corrections = self._open_corrections(undo)
         self._mavlink = self._open_mavlink(store, parameters, undo) if parameters else None
         undo.callback(self._runtime.close)
 
     def run(self) -> None:
         runtime = self._runtime
-        for sensor in open_sensors(self._settings, self._hardware, calibration=self._vehicle.state.calibration):
+        for sensor in self._sensors:
             runtime.spawn(sensor.name, partial(self._read, sensor))
         self.tick(time.monotonic())
         runtime.spawn_periodic("guard", 0.5, self._guard.keep_alive)
@@ -96,6 +99,8 @@ class Daemon:
         self._vehicle.start_workers()
         runtime.spawn("log recovery", partial(recover_logs, self._settings.logs_dir))
         runtime.spawn("socket", partial(self._server.serve, RequestHandler(self._vehicle.commander).answer))
+        if self._corrections is not None:
+            self._corrections.start(runtime)
         if self._mavlink is not None:
             self._mavlink.start(runtime)
         self._notifier.ready()
@@ -118,6 +123,9 @@ class Daemon:
         self._notifier.feed(now)
         errors = self._guard.beat(now, self._loop.snapshot.armed)
         link_error = self._mavlink.component.link_error() if self._mavlink else None
+        self._vehicle.state.corrections = corrections = self._corrections.state() if self._corrections else None
+        if corrections is not None and corrections.lost:
+            errors = {**errors, "corrections": f"No RTK corrections. {corrections.problem}"}
         self._vehicle.tick(now, {**errors, "link": link_error} if link_error else errors)
 
     def end(self) -> None:
@@ -135,11 +143,23 @@ class Daemon:
             logger.warning("%s", direct.warning)
         return motors
 
+    def _open_corrections(self, undo: ExitStack) -> "CorrectionService | None":
+        settings = self._settings
+        if settings.rtk.host is None and not (settings.mavlink.endpoints and settings.rtk.from_ground_station):
+            return None
+        from onboard.daemon.corrections import CorrectionService
+
+        gps = next(sensor for sensor in self._sensors if sensor.name == "gps")
+        service = CorrectionService(settings, gps, self._hardware, lambda: self._loop.sensors.last_fix)
+        undo.callback(service.close)
+        return service
+
     def _open_mavlink(self, store: StateStore, parameters: Parameters, undo: ExitStack) -> "Service":
         require_pymavlink()
         from onboard.mavlink.service import Service
 
-        service = Service(self._vehicle.commander, store, parameters)
+        corrections = self._corrections if self._settings.rtk.from_ground_station else None
+        service = Service(self._vehicle.commander, store, parameters, corrections.relay.offer if corrections else None)
         undo.callback(service.close)
         return service
 

@@ -12,6 +12,7 @@ from onboard.fitting.device_checks import check_outputs, check_sensors
 from onboard.fitting.devices import daemon_status, exclusive_access
 from onboard.fitting.finding import Finding
 from onboard.fitting.mavlink_checks import check_mavlink
+from onboard.fitting.rtk_checks import check_rtk
 from onboard.fitting.system_checks import check_groups, check_pi, check_service, check_service_folders, check_storage
 from onboard.ipc.format_status import status_rows
 from onboard.ipc.protocol import Status
@@ -40,6 +41,7 @@ def run_checks(config: Path | None, hardware: Hardware, root: Path = Path("/")) 
     try:
         status = daemon_status(config)
         yield from _try_devices(settings, config, hardware) if status is None else _ask_daemon(settings, status)
+        yield from check_rtk(settings, hardware, status)
     except Refusal as refusal:
         yield Finding("devices", "problem", f"They could not be tried. {refusal}")
 

@@ -4,6 +4,9 @@ from drivers.readings import DEPTH, SOUNDER
 from onboard.ipc.protocol import Status
 from onboard.logs.quantities import style_of
 from onboard.logs.wording import duration_text
+from onboard.vehicle.correction_state import CorrectionState
+
+_FIX_WORDS: dict[str | None, str] = {"dgps": "DGPS fix", "float": "RTK float", "fixed": "RTK fixed"}
 
 
 def printable(text: str) -> str:
@@ -19,6 +22,7 @@ def status_rows(status: Status) -> list[tuple[str, str]]:
         ("To go", duration_text(status.seconds_to_go) if status.seconds_to_go is not None else ""),
         ("Position", _position(status)),
         ("Sensors", _sensors(status)),
+        ("RTK", correction_words(status.corrections) if status.corrections else ""),
         *(("Measured", _measurements(status, source)) for source in status.measurements),
         ("Pulses", ", ".join(f"{name} {pulse:.0f} µs" for name, pulse in status.pulses_us.items())),
         ("Log", status.log or ""),
@@ -30,6 +34,16 @@ def status_rows(status: Status) -> list[tuple[str, str]]:
 
 def mode_words(status: Status) -> str:
     return f"{status.mode}, {'armed' if status.armed else 'disarmed'}"
+
+
+def correction_words(state: CorrectionState) -> str:
+    parts = [
+        state.caster and f"caster {state.caster}",
+        "no corrections yet" if state.age_s is None else f"last from the {state.source} {state.age_s:.0f} s ago",
+        f"{state.dropped:,} frames dropped, as the receiver's port is too slow: raise its baud" * state.too_slow,
+    ]
+    words = "; ".join(filter(None, parts))
+    return f"{words}. {state.problem}" if state.problem and not state.lost else words  # the fault then tells it
 
 
 def _mission(status: Status) -> str:
@@ -63,6 +77,8 @@ def _sensors(status: Status) -> str:
     readings = (
         (sensors.satellites, "{} satellites"),
         (sensors.hdop, "HDOP {:.1f}"),
+        (sensors.accuracy_m, "±{:.2f} m"),
+        (sensors.correction_age_s, "corrections {:.0f} s old"),
         (sensors.compass_deg, "compass {:.0f}°"),
         (sensors.turn_rate_deg_s, "gyro {:+.0f}°/s"),
         (sensors.depth_m, "depth {:.1f} m"),
@@ -70,7 +86,7 @@ def _sensors(status: Status) -> str:
         (sensors.battery_amps, "{:.1f} A"),
     )
     known = (form.format(value) for value, form in readings if value is not None)
-    return ", ".join(["GPS fix" if sensors.gps else "no GPS fix", *known])
+    return ", ".join([_FIX_WORDS.get(sensors.fix_type, "GPS fix") if sensors.gps else "no GPS fix", *known])
 
 
 def _measurements(status: Status, source: str) -> str:

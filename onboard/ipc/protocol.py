@@ -4,6 +4,8 @@ from typing import Any
 
 from msgspec import Struct
 
+from onboard.vehicle.correction_state import CorrectionState
+
 MAX_LINE_BYTES = 64_000_000
 
 
@@ -28,6 +30,11 @@ class Sensors(Struct, frozen=True):
     depth_m: float | None = None
     battery_volts: float | None = None
     battery_amps: float | None = None
+    fix_type: str | None = None  # "single", "dgps", "float" or "fixed"
+    accuracy_m: float | None = None  # this and the next three are as the receiver reports them
+    altitude_m: float | None = None
+    ellipsoid_height_m: float | None = None
+    correction_age_s: float | None = None
 
 
 class Status(Struct, frozen=True):
@@ -56,6 +63,7 @@ class Status(Struct, frozen=True):
     flags: dict[str, dict[str, str]] = {}  # why a quantity is missing from the measurements, such as "error"
     activity: str | None = None  # at the station `next`: settling, sampling, measuring or waiting for a reading
     held_by_fault: bool = False  # it is paused, and carries on once the fault has cleared
+    corrections: CorrectionState | None = None
 
 
 class Answer(Struct, frozen=True, omit_defaults=True):

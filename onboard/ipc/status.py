@@ -64,6 +64,7 @@ def status_of(state: StateTracker) -> Status:
         activity=boat.activity.doing if boat.activity else None,
         held_by_fault=boat.held_by_fault,
         needed_margin_m=state.needed_margin().metres,
+        corrections=state.corrections,
     )
 
 
@@ -99,4 +100,9 @@ def _sensors(boat: Snapshot) -> Sensors:
         depth_m=boat.measured(DEPTH),
         battery_volts=battery.volts if battery else None,
         battery_amps=battery.amps if battery else None,
+        fix_type=fix.fix_type if fix else None,
+        accuracy_m=fix.accuracy if fix else None,
+        altitude_m=fix.altitude if fix else None,
+        ellipsoid_height_m=fix.ellipsoid_height if fix else None,
+        correction_age_s=fix.correction_age if fix else None,
     )

@@ -15,6 +15,7 @@ from onboard.mavlink.modes import ModeAdapter
 from onboard.mavlink.parameter_server import ParameterServer
 from onboard.mavlink.parameters import Parameters
 from onboard.mavlink.peers import Peer
+from onboard.mavlink.rtcm import Deliver, GroundStationCorrections
 from onboard.mavlink.signing import Signing, Verdict, stream_of
 from onboard.mavlink.telemetry import Telemetry
 from onboard.mavlink.transfer import Transfers
@@ -53,6 +54,7 @@ class MavlinkComponent:
         queues: WorkQueues,
         clock: Callable[[], float],
         utc: Callable[[], float],
+        corrections: Deliver | None = None,
     ) -> None:
         self._commander = commander
         self._state = commander.state
@@ -104,6 +106,8 @@ class MavlinkComponent:
             mavlink.MAVLINK_MSG_ID_MISSION_REQUEST: transfers.on_request,
             mavlink.MAVLINK_MSG_ID_MISSION_REQUEST_INT: transfers.on_request,
         }
+        if corrections is not None:
+            self.handlers[mavlink.MAVLINK_MSG_ID_GPS_RTCM_DATA] = GroundStationCorrections(corrections, clock).on_data
 
     def receive(self, peer: Peer, message: Message) -> None:
         if not self._is_for_us(message):

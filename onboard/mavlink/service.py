@@ -14,6 +14,7 @@ from onboard.mavlink.framing import Message
 from onboard.mavlink.links import Link
 from onboard.mavlink.parameters import Parameters
 from onboard.mavlink.peers import Peer
+from onboard.mavlink.rtcm import Deliver
 from onboard.mavlink.signing import Signing, read_key
 from onboard.mavlink.work_queues import WorkQueues
 from onboard.state.store import StateStore
@@ -28,7 +29,9 @@ logger = logging.getLogger(__name__)
 
 
 class Service:
-    def __init__(self, commander: Commander, store: StateStore, parameters: Parameters) -> None:
+    def __init__(
+        self, commander: Commander, store: StateStore, parameters: Parameters, corrections: Deliver | None = None
+    ) -> None:
         settings = commander.state.settings.mavlink
         signing = Signing(read_key(Path(settings.key_file)), store.signing) if settings.key_file else None
         self._queues = WorkQueues()
@@ -40,6 +43,7 @@ class Service:
             self._queues,
             commander.now,
             lambda: max(commander.snapshot.utc or 0, time.time()),
+            corrections,
         )
         self._inbox: queue.Queue[tuple[Peer, Message]] = queue.Queue(_MOST_WAITING)
         self._end = threading.Event()

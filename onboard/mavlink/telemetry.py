@@ -9,7 +9,7 @@ from pymavlink.dialects.v20 import common as mavlink
 
 from control.commands import Mode
 from drivers import Battery, Fix, NoFix
-from drivers.readings import DEPTH
+from drivers.readings import DEPTH, DGPS, RTK_FIXED, RTK_FLOAT
 from onboard.mavlink.framing import Message
 from onboard.mavlink.items import to_e7
 from onboard.mavlink.missions import Missions
@@ -43,6 +43,12 @@ _CAPABILITIES = (
     | mavlink.MAV_PROTOCOL_CAPABILITY_SET_POSITION_TARGET_GLOBAL_INT
     | mavlink.MAV_PROTOCOL_CAPABILITY_FLIGHT_TERMINATION
 )
+
+_FIX_TYPES: dict[str | None, int] = {
+    DGPS: mavlink.GPS_FIX_TYPE_DGPS,
+    RTK_FLOAT: mavlink.GPS_FIX_TYPE_RTK_FLOAT,
+    RTK_FIXED: mavlink.GPS_FIX_TYPE_RTK_FIXED,
+}
 
 
 class Telemetry:
@@ -150,15 +156,18 @@ class Telemetry:
             return mavlink.MAVLink_gps_raw_int_message(0, kind, 0, 0, 0, *[_UNKNOWN] * 4, satellites)
         return mavlink.MAVLink_gps_raw_int_message(
             _fit((fix.utc or 0) * 1e6, 0, 2**63),
-            mavlink.GPS_FIX_TYPE_3D_FIX,
+            _FIX_TYPES.get(fix.fix_type, mavlink.GPS_FIX_TYPE_3D_FIX),
             to_e7(fix.lat),
             to_e7(fix.lon),
-            0,
+            _millimetres(fix.altitude),
             _UNKNOWN if fix.hdop is None else _fit(100 * fix.hdop, 0, _UNKNOWN),
             _UNKNOWN,
             _UNKNOWN if fix.speed is None else _fit(100 * fix.speed, 0, _UNKNOWN),
             _UNKNOWN if fix.course is None else _degrees(fix.course, 100),
             satellites,
+            alt_ellipsoid=_millimetres(fix.ellipsoid_height),
+            h_acc=_millimetres(fix.accuracy),
+            v_acc=_millimetres(fix.vertical_accuracy),
         )
 
     def _health(self) -> Message:
@@ -257,3 +266,8 @@ def _fit(value: float, least: int, most: int) -> int:
 
 def _degrees(angle: float, parts: int = 1) -> int:
     return _fit(math.degrees(angle) * parts, -(2**31), 2**31) % (360 * parts)
+
+
+def _millimetres(metres: float | None) -> int:
+    """Zero is unknown."""
+    return _fit(1000 * (metres or 0.0), -(2**31), 2**31 - 1)

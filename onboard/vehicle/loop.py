@@ -43,7 +43,8 @@ class ArmRequest(NamedTuple):
     def of(cls, settings: Settings, voyage: Voyage) -> "ArmRequest":
         config, sensors = settings.autopilot_config(), settings.installed_sensors()
         installed = tuple(name for name, present in sensors._asdict().items() if present)
-        setup = Setup(version("wherry"), msgspec.to_builtins(settings) | msgspec.to_builtins(config), installed)
+        logged = replace(settings, rtk=settings.rtk.without_account())
+        setup = Setup(version("wherry"), msgspec.to_builtins(logged) | msgspec.to_builtins(config), installed)
         autopilot = GeoAutopilot(config, sensors, replace(voyage, asks_way_home=True))
         return cls(autopilot, setup, StationWork(settings, voyage))
 

@@ -12,6 +12,7 @@ from onboard.missions.margin import Margin, needed_margin
 from onboard.state.stop_marker import leave_stop, stop_was_left
 from onboard.state.store import Progress, ResumeState, StateStore, StoredMission
 from onboard.state.writer import Contents, StateWriter
+from onboard.vehicle.correction_state import CorrectionState
 from onboard.vehicle.gps_time import SteadyUtc
 from onboard.vehicle.outing import OutingTracker
 from onboard.vehicle.progress import ProgressTracker
@@ -46,6 +47,7 @@ class StateTracker:
         self.calibration = writer.load(store.calibration)
         writer.load(store.outputs)
         self.failure: str | None = None  # why the disk is behind
+        self.corrections: CorrectionState | None = None  # the daemon keeps it up to date
         self.restarts = 0
         self.called_home = False  # even if that had to be refused, a restart is then not to carry on outward
         self._stopped_voyage = 0  # the number of the last one that a person has stopped

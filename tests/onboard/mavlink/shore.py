@@ -33,9 +33,10 @@ class Afloat(LakeDay):
         self.commander.state.settings = parameters.settings
         self.planner._seconds = self._while_planning
         self.queues, self.held, self.stations = WorkQueues(), set(), []
+        self.corrections = []
         signing = key and Signing(key, self.store.signing)
         clocks = lambda: self.world.time, utc or (lambda: self.snapshot.utc)
-        self.component = MavlinkComponent(self.commander, parameters, signing, self.queues, *clocks)
+        self.component = MavlinkComponent(self.commander, parameters, signing, self.queues, *clocks, self._correct)
 
     def connect(self, **options):
         self.stations.append(GroundStation(self, **options))
@@ -71,6 +72,9 @@ class Afloat(LakeDay):
         return [
             self.item((reach * east, reach * north), command, 4) for east, north in ((1, 1), (1, -1), (-1, -1), (-1, 1))
         ]
+
+    def _correct(self, _, frames):
+        self.corrections += frames
 
     def _while_planning(self):
         if self.meanwhile:
