@@ -10,7 +10,7 @@ from msgspec import NODEFAULT, Meta
 from msgspec.structs import FieldInfo, fields
 
 from control.faults.table import FAULTS
-from drivers.instruments.settings import InstrumentSettings
+from drivers.instruments.settings import InstrumentSettings, ModbusSettings, RegisterSettings
 from onboard.config.settings import Settings
 from onboard.config.validation import Key, describe, named_tables_of, settings_of
 
@@ -56,6 +56,9 @@ def _instruments() -> Iterator[str]:
     for driver, kind in drivers.items():
         yield f'\n### `driver = "{driver}"`\n\n{kind.__doc__}\n\n{_COLUMNS}'
         yield from (_row(field) for field in fields(kind) if field != common.get(field.name))
+        if kind is ModbusSettings:
+            yield f"\nEach table in `registers` takes:\n\n{_COLUMNS}"
+            yield from map(_row, fields(RegisterSettings))
     yield ""
 
 
@@ -81,7 +84,7 @@ def _default(field: FieldInfo) -> str:
         return "none"
     if isinstance(value, float):
         return f"`{value:.10g}`"
-    return f"`{value:#04x}`" if field.name == "address" else f"`{json.dumps(value)}`"
+    return f"`{value:#04x}`" if field.name == "address" and value in range(8, 128) else f"`{json.dumps(value)}`"
 
 
 def _faults() -> Iterator[str]:

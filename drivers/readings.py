@@ -5,6 +5,7 @@ from typing import NamedTuple
 from msgspec import Struct
 
 DEPTH = "depth_m"  # the quantity that echo sounders measure
+TEMPERATURE = "temperature_c"  # of the water
 SOUNDER = "sounder"  # the source of their readings, on whichever port they come
 INSTRUMENT_PREFIX = "instruments."  # with its name in the settings, this is the name of an instrument's sensor
 

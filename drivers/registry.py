@@ -1,5 +1,7 @@
 """The sensors that the settings call for."""
 
+from functools import partial
+
 from drivers.attitude import TiltFilter
 from drivers.battery import BatteryMonitor
 from drivers.buses.hardware import Hardware
@@ -40,30 +42,35 @@ def _streams(settings: DeviceSettings, hardware: Hardware) -> dict[str, Device]:
     from drivers.buses.serial_stream import SerialConfig, SerialDevice
     from drivers.gps.gpsd import GpsdDevice
     from drivers.gps.ublox import UbloxDevice
+    from drivers.instruments.ping1d import Ping1d
     from drivers.nmea.heading_depth import HeadingDepthDecoder
 
     gps, compass, sounder = settings.gps, settings.compass, settings.sounder
     gps_port = gps.port if gps.driver == "nmea" else None
-    heading_depth = HeadingDepthDecoder(compass.declination_deg, compass.yaw_deg)
+    # Each port has its own, or the DPT of one would outrank the DBT of another.
+    heading_depth = partial(HeadingDepthDecoder, compass.declination_deg, compass.yaw_deg, sounder)
     headings: tuple[type, ...] = (Heading, TurnRate) if settings.imu.driver == "none" else (Heading,)
     depths: tuple[type, ...] = (Depth,)
     from_gps: tuple[type, ...] = (Fix, NoFix)
 
     others: dict[str, Device] = {}
-    if sounder.port is not None and sounder.port not in (gps_port, compass.port):
+    if sounder.driver == "ping1d":
+        others["sounder"] = Ping1d(sounder, hardware)
+        depths = ()
+    elif sounder.port is not None and sounder.port not in (gps_port, compass.port):
         config = SerialConfig.of("sounder", sounder.port, sounder.baud)
-        others["sounder"] = SerialDevice(config, hardware, depths, heading_depth)
+        others["sounder"] = SerialDevice(config, hardware, depths, heading_depth())
         depths = ()
     if compass.port is not None and compass.port != gps_port:
         config = SerialConfig.of("compass", compass.port, compass.baud)
-        others["compass"] = SerialDevice(config, hardware, headings + depths, heading_depth)
+        others["compass"] = SerialDevice(config, hardware, headings + depths, heading_depth())
     elif compass.driver == "nmea":
         from_gps += headings
     from_gps += depths
 
     if gps.driver == "gpsd":
-        return {"gps": GpsdDevice(gps, hardware, from_gps, heading_depth), **others}
+        return {"gps": GpsdDevice(gps, hardware, from_gps, heading_depth()), **others}
     config = SerialConfig.of("gps", gps.port, gps.baud)
     if gps.ublox_rate_hz is not None:
-        return {"gps": UbloxDevice(config, gps.ublox_rate_hz, hardware, from_gps, heading_depth), **others}
-    return {"gps": SerialDevice(config, hardware, from_gps, heading_depth), **others}
+        return {"gps": UbloxDevice(config, gps.ublox_rate_hz, hardware, from_gps, heading_depth()), **others}
+    return {"gps": SerialDevice(config, hardware, from_gps, heading_depth()), **others}

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
+from msgspec.structs import force_setattr
 
-from drivers.instruments.settings import AnyInstrument, Baud, MeasuringSettings
+from drivers.instruments.settings import AnyInstrument, Baud, BusNumber, EzoSettings, MeasuringSettings
 from drivers.instruments.sharing import check_instruments
 from drivers.readings import INSTRUMENT_PREFIX
 from drivers.samplers import PIN_SAMPLER, SamplerSettings
 
-BusNumber = Annotated[int, Meta(ge=0, le=255, description="I2C bus: the N of /dev/i2c-N")]
 Address = Annotated[int, Meta(ge=0x08, le=0x77, description="I2C address")]
 UsualAddress = Annotated[
     Annotated[int, Meta(ge=0x08, le=0x77)] | None, Meta(description="I2C address; left out, the usual ones are tried")
@@ -18,6 +18,7 @@ UsualAddress = Annotated[
 Channel = Annotated[int, Meta(ge=0, le=53, description="PWM channel; with the gpio driver, the BCM pin number")]
 Pin = Annotated[int, Meta(ge=0, le=27)] | None
 
+_USUAL_SOUND_SPEED = 1500.0
 _EPOCH_BITS = 1600  # RMC and GGA on the wire
 _LAST_CHANNEL = {"pca9685": 15, "gpio": 27}
 
@@ -111,13 +112,50 @@ class ImuSettings(Mounted, frozen=True, forbid_unknown_fields=True, kw_only=True
 
 
 class SounderSettings(MeasuringSettings, frozen=True, forbid_unknown_fields=True, kw_only=True):
-    """An echo sounder that sends DPT or DBT."""
+    """An echo sounder."""
 
+    driver: Annotated[
+        Literal["nmea", "ping1d"], Meta(description="nmea reads DPT or DBT; ping1d is a Blue Robotics Ping")
+    ] = "nmea"
     port: Annotated[
         Annotated[str, Meta(min_length=1)] | None,
         Meta(description="Its serial port; left out, depths are taken from the ports of the GPS and the compass"),
     ] = None
-    baud: Baud = 4800
+    baud: Annotated[
+        int, Meta(ge=1200, le=921600, description="Speed of the serial port, in baud; a Ping1D's default is 115200")
+    ] = 4800
+    draft_m: Annotated[
+        Annotated[float, Meta(ge=0, le=20)] | None,
+        Meta(description="How far the transducer is below the waterline, in metres; left out, DPT's own offset"),
+    ] = None
+    sound_speed: Annotated[
+        Annotated[float, Meta(ge=1350, le=1650)] | None,
+        Meta(description="Speed of sound in this water, in m/s; left out, depths are not corrected for it"),
+    ] = None
+    assumed_sound_speed: Annotated[
+        float, Meta(ge=1350, le=1650, description="Speed of sound that an NMEA sounder reckons with, in m/s")
+    ] = _USUAL_SOUND_SPEED
+    min_confidence: Annotated[
+        float, Meta(ge=0, le=100, description="A Ping1D's confidence, in percent, below which a depth is flagged")
+    ] = 50.0
+    period_seconds: Annotated[
+        float, Meta(ge=0.05, le=10, description="Seconds from one request for a Ping1D's depth to the next")
+    ] = 0.2
+
+    def __post_init__(self) -> None:
+        if self.driver != "ping1d":
+            return
+        if self.port is None:
+            raise ValueError("sounder.port is missing: a Ping1D needs a serial port of its own")
+        if self.assumed_sound_speed != _USUAL_SOUND_SPEED:
+            raise ValueError("sounder.assumed_sound_speed is for an NMEA sounder: remove it, and set sound_speed")
+        if self.baud == 4800:
+            force_setattr(self, "baud", 115200)
+
+    def below_surface(self, below_transducer: float, own_offset: float = 0.0) -> float:
+        """The depth of the water, from the range that the sounder gives and the draft that it was told."""
+        scale = (self.sound_speed or self.assumed_sound_speed) / self.assumed_sound_speed
+        return below_transducer * scale + (own_offset if self.draft_m is None else self.draft_m)
 
 
 class BatterySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
@@ -278,8 +316,16 @@ class DeviceSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
         if self.pwm.driver == "gpio":
             pins |= {f"pwm.{name}.channel": output.channel for name, output in self.pwm.channels.items()}
         _refuse_sharing(pins)
-        check_instruments(self.instruments, self._other_ports())
+        ports = self._other_ports()
+        check_instruments(self.instruments, ports)
+        if self.sounder.driver == "ping1d":
+            _refuse_sharing({f"{name}.port": port for name, port in ports.items() if port == self.sounder.port})
 
+        circuits = {
+            f"{INSTRUMENT_PREFIX}{name}.address": f"{each.i2c_address:#04x} on I2C bus {each.bus}"
+            for name, each in self.instruments.items()
+            if isinstance(each, EzoSettings) and each.port is None
+        }
         chips: dict[str, CompassSettings | ImuSettings | BatterySettings | PwmSettings]
         chips = {"compass": self.compass, "imu": self.imu, "battery": self.battery, "pwm": self.pwm}
         _refuse_sharing(
@@ -288,6 +334,7 @@ class DeviceSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
                 for name, chip in chips.items()
                 if chip.address is not None and chip.driver not in ("none", "nmea", "sysfs", "gpio")
             }
+            | circuits
         )
 
     @property

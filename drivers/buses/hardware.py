@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 READ_TIMEOUT = 0.2
+_ONE_WIRE = Path("/sys/bus/w1/devices")
 _PWM_CLASS = Path("/sys/class/pwm")
 _HEADER_PWM = ("1f00098000.pwm", "20c000.pwm")  # a Pi 5; the earlier ones
 _FAN_PWM = "1f0009c000.pwm"
@@ -46,6 +47,16 @@ class Bus(Protocol):
     def read(self, address: int, register: int, count: int) -> bytes: ...
 
     def write(self, address: int, register: int, data: bytes) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class RawBus(Protocol):
+    """An I2C bus, for devices that have no registers."""
+
+    def receive(self, address: int, count: int) -> bytes: ...
+
+    def send(self, address: int, data: bytes) -> None: ...
 
     def close(self) -> None: ...
 
@@ -90,6 +101,14 @@ class InstrumentHardware(Protocol):
 
     def framed_serial(self, port: str, baud: int, framing: Framing) -> Port: ...
 
+    def raw_i2c(self, bus: int) -> RawBus: ...
+
+    def one_wire_devices(self) -> list[str]:
+        """The names in /sys/bus/w1/devices."""
+
+    def read_one_wire(self, device: str) -> str:
+        """Its file `w1_slave`. A thermometer blocks while it converts."""
+
 
 class LinuxHardware:
     """The devices of this machine."""
@@ -102,6 +121,15 @@ class LinuxHardware:
 
     def i2c(self, bus: int) -> Bus:
         return _I2cBus(bus)
+
+    def raw_i2c(self, bus: int) -> RawBus:
+        return _I2cBus(bus)
+
+    def one_wire_devices(self) -> list[str]:
+        return sorted(device.name for device in _ONE_WIRE.iterdir())
+
+    def read_one_wire(self, device: str) -> str:
+        return (_ONE_WIRE / device / "w1_slave").read_text(errors="replace")
 
     def pwm(self, chip: str | None) -> PwmFolder:
         return _PwmFolder(find_pwm_chip() if chip is None else Path(chip))
@@ -201,6 +229,18 @@ class _I2cBus:
 
     def write(self, address: int, register: int, data: bytes) -> None:
         self._bus.write_i2c_block_data(address, register, list(data))
+
+    def receive(self, address: int, count: int) -> bytes:
+        from smbus2 import i2c_msg
+
+        message = i2c_msg.read(address, count)
+        self._bus.i2c_rdwr(message)
+        return bytes(message)
+
+    def send(self, address: int, data: bytes) -> None:
+        from smbus2 import i2c_msg
+
+        self._bus.i2c_rdwr(i2c_msg.write(address, data))
 
     def close(self) -> None:
         self._bus.close()

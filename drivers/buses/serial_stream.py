@@ -5,10 +5,10 @@ import threading
 from typing import NamedTuple, Protocol
 
 from drivers.buses.hardware import Hardware, Port
-from drivers.errors import DeviceError, serial_failure
+from drivers.errors import DeviceError, GarbledError, serial_failure
 from drivers.nmea.decoder import NmeaDecoder
 from drivers.nmea.heading_depth import HeadingDepthDecoder
-from drivers.readings import Reading
+from drivers.readings import DEPTH, Depth, Reading, Sample
 
 _SILENCE_SECONDS = 5.0
 _PIECE_BYTES = 128
@@ -56,8 +56,10 @@ class StreamDevice:
         if self._decoder.sentences > sentences:
             self._decoded_at, self._bytes_since = now, 0
         elif now - self._decoded_at > _SILENCE_SECONDS:
-            raise self._silence()
-        return [reading for reading in readings if isinstance(reading, self._wanted)]
+            error = self._silence()
+            self._decoded_at, self._bytes_since = now, 0  # a garbled port stays open
+            raise error
+        return [reading for reading in readings if self._is_wanted(reading)]
 
     def write(self, data: bytes) -> None:
         """For any thread. The data goes out in one run, and reading does not wait for it."""
@@ -74,6 +76,11 @@ class StreamDevice:
 
     def explain(self, error: OSError) -> DeviceError:
         raise NotImplementedError
+
+    def _is_wanted(self, reading: Reading) -> bool:
+        if isinstance(reading, Sample):  # MTW and XDR are taken from every port, and dropouts go with the depths
+            return DEPTH not in reading.flags or Depth in self._wanted
+        return isinstance(reading, self._wanted)
 
     def _connect(self) -> tuple[Port, Decoder]:
         raise NotImplementedError
@@ -113,7 +120,7 @@ class SerialDevice(StreamDevice):
     def _silence(self) -> DeviceError:
         config = self._config
         if self._bytes_since:
-            return DeviceError(
+            return GarbledError(
                 f"{config.path} sends bytes, but no NMEA that Wherry can use at {config.baud} baud. "
                 f"Check {config.baud_name}: 4800, 9600, 38400 and 115200 are usual."
             )

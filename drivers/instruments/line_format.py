@@ -4,7 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
-from drivers.instruments.settings import LinesSettings
+from drivers.instruments.settings import LinesSettings, named_columns
 from drivers.readings import ERROR, Sample
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
@@ -30,7 +30,7 @@ class LineParser:
     def __init__(self, settings: LinesSettings) -> None:
         self._separator = settings.separator
         self._count = len(settings.columns)
-        self._quantities = tuple(settings.quantities.items())
+        self._quantities = tuple(named_columns(settings.columns).items())
         texts = {str(value).strip().lower() for value in settings.error_values}
         self._error_numbers = {float(text) for text in texts if _NUMBER.fullmatch(text)}
         self._error_words = texts

@@ -8,12 +8,11 @@ from drivers.buses.serial_line import LineSplitter, excerpt, open_serial
 from drivers.errors import DeviceError, GarbledError, NoReadingError, serial_failure
 from drivers.instruments.line_format import LineParser
 from drivers.instruments.settings import LinesSettings
+from drivers.instruments.stream_monitor import StreamMonitor
 from drivers.readings import Reading
 
 _QUIET_SECONDS = 1.0  # bytes that come sooner after opening may be the end of a line
 _COMMAND_SECONDS = 0.5  # between start-up commands
-_GARBLED_SECONDS = 3.0
-_GARBLED_BURSTS = 3  # a banner is one burst, however long the wait after it
 _RESTART_SECONDS = 15.0
 _MISSES = 2  # unanswered polls in a row that are a failure
 _LONGEST_SLEEP = 0.5
@@ -40,9 +39,7 @@ class LineSonde:
         self._splitter, self._parser = LineSplitter(), LineParser(self._settings)
         self._opened_at = now
         self._mid_line: bool | None = None  # unknown until the first bytes
-        self._read_at: float | None = None
-        self._interval = 0.0
-        self._bursts: list[float] = []  # when bytes came since the last reading: the first few times, a second apart
+        self._stream = StreamMonitor(self._settings.silent_seconds)
         self._refused = ""
         self._restart_seconds = _RESTART_SECONDS
         self._unanswered = 0
@@ -59,7 +56,7 @@ class LineSonde:
             self._note_reading(now)
         else:
             self.period = 0.0
-            self._check(now)
+            self._check()
         return samples
 
     def close(self) -> None:
@@ -95,8 +92,8 @@ class LineSonde:
             self._start(now)
 
     def _has_stopped(self, now: float) -> bool:
-        quiet = now - max(self._started_at, self._read_at or -math.inf)
-        return quiet > max(self._restart_seconds, 3 * self._interval, 3 * self._settings.period_seconds)
+        quiet = now - max(self._started_at, self._stream.read_at or -math.inf)
+        return quiet > max(self._restart_seconds, 3 * self._stream.interval, 3 * self._settings.period_seconds)
 
     def _parse(self, data: bytes, now: float) -> list[Reading]:
         if self._mid_line is None:
@@ -114,31 +111,23 @@ class LineSonde:
             else:
                 self._refused, unread = text, True
         if not samples and (unread or _PROMPT.sub("", self._splitter.unfinished.decode("latin-1"))):
-            self._note_burst(now)
+            self._stream.note_unread(now)
         return samples
 
-    def _note_burst(self, now: float) -> None:
-        if not self._bursts or now - self._bursts[-1] >= 1.0:
-            self._bursts[_GARBLED_BURSTS - 1 :] = [now]
-
     def _note_reading(self, now: float) -> None:
-        if self._read_at is not None:
-            self._interval = now - self._read_at
-        self._read_at, self._bursts, self._refused, self._restart_seconds = now, [], "", _RESTART_SECONDS
+        self._stream.note_reading(now)
+        self._refused, self._restart_seconds = "", _RESTART_SECONDS
         if self._unanswered:
             self._unanswered, self._next_poll = 0, self._poll_after_answer
             self._next_command = now
             self.period = min(max(self._next_poll - now, 0.0), _LONGEST_SLEEP)
 
-    def _check(self, now: float) -> None:
-        settings, bursts = self._settings, self._bursts
-        # A slow sonde may print messages between its readings.
-        patience = max(_GARBLED_SECONDS, settings.silent_seconds or min(2 * self._interval, 600))
-        if len(bursts) >= _GARBLED_BURSTS and bursts[-1] - bursts[0] >= patience:
+    def _check(self) -> None:
+        settings = self._settings
+        unanswered = self._unanswered > _MISSES
+        if self._stream.is_garbled or (unanswered and self._stream.has_unread):
             raise self._garbled()
-        if self._unanswered > _MISSES:
-            if bursts:
-                raise self._garbled()
+        if unanswered:
             raise NoReadingError(
                 f"{settings.port} does not answer {excerpt(settings.poll or '')}. "
                 f"Check the instrument's power and wiring, and poll and baud in [{self._table}]."

@@ -1,14 +1,22 @@
 """The `[instruments.NAME]` tables."""
 
+import re
 from collections.abc import Iterable
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
+from drivers.buses.hardware import Framing
+from drivers.instruments.modbus_maps import quantities_of
+
 Baud = Annotated[int, Meta(ge=1200, le=921600, description="Speed of the serial port, in baud")]
 SerialPath = Annotated[
     str, Meta(min_length=1, description="Serial port; for a USB adapter, its name under /dev/serial/by-id/")
 ]
+BusNumber = Annotated[int, Meta(ge=0, le=255, description="I2C bus: the N of /dev/i2c-N")]
+Timeout = Annotated[float, Meta(ge=0.1, le=600, description="Seconds to wait for an answer")]
+ErrorNumbers = Annotated[tuple[float, ...], Meta(description="What it gives for a failed sensor")]
+RegisterAddress = Annotated[int, Meta(ge=0, le=65535)]
 Parity = Literal["none", "even", "odd"]
 StopBits = Annotated[Literal[1, 2], Meta(description="Stop bits of each character")]
 
@@ -86,21 +94,189 @@ class LinesSettings(InstrumentSettings, frozen=True, kw_only=True, tag="lines"):
     stop_bits: StopBits = 1
 
     def __post_init__(self) -> None:
-        if not self.quantities:
-            raise ValueError('columns names no quantity: list the fields of a line, as in ["temperature_c", "ph"]')
-        _refuse_bad_names("columns", (self.columns[index] for index in self.quantities))
+        _check_columns(self.columns)
         if self.separator is not None and set(self.separator) & set("0123456789.-\r\n"):
             raise ValueError('separator cannot hold a line end or part of a number: give one such as ";" or "\\t"')
         if self.separator is not None and (self.separator.isalpha() or self.separator == "\\t"):
             raise ValueError('separator is the character itself, in double quotes: ",", ";", "\\t" or " "')
 
+
+class RegisterSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
+    """Where a Modbus unit keeps one quantity."""
+
+    address: Annotated[RegisterAddress, Meta(description="Its first register as on the wire, from 0: 40001 is 0")]
+    type: Annotated[
+        Literal["float32", "int16", "uint16", "int32", "uint32"], Meta(description="How the value is coded")
+    ] = "float32"
+    order: Annotated[
+        Literal["ABCD", "CDAB", "BADC", "DCBA"],
+        Meta(description="Its bytes on the wire, A being the most significant; BADC and DCBA swap those of 16 bits"),
+    ] = "ABCD"
+    scale: Annotated[float, Meta(ge=-1e12, le=1e12, description="What the value is multiplied by")] = 1.0
+    offset: Annotated[float, Meta(ge=-1e12, le=1e12, description="What is then added")] = 0.0
+    function: Annotated[Literal[3, 4], Meta(description="3 for holding registers, 4 for input registers")] = 3
+    quality: Annotated[RegisterAddress | None, Meta(description="A register that is 0 while the value is good")] = None
+    quality_mask: Annotated[int, Meta(ge=1, le=65535, description="The bits of that register that count")] = 0xFFFF
+
+    def __post_init__(self) -> None:
+        if self.address + self.count > 65536:
+            raise ValueError(f"address leaves no room for a {self.type}")
+
     @property
-    def quantities(self) -> dict[int, str]:
-        """The columns that are not skipped, by their place in the line."""
-        return {index: name for index, name in enumerate(self.columns) if name.lower() not in _SKIPPED_COLUMNS}
+    def count(self) -> int:
+        return 1 if self.type.endswith("16") else 2
 
 
-AnyInstrument = LinesSettings
+class ModbusSettings(InstrumentSettings, frozen=True, kw_only=True, tag="modbus"):
+    """A Modbus RTU unit, with a `model` or `registers` of your own. Several may share a port."""
+
+    port: SerialPath
+    baud: Annotated[
+        Annotated[int, Meta(ge=1200, le=921600)] | None,
+        Meta(description="Speed of the serial port; left out, 9600, or 19200 for an Aqua TROLL"),
+    ] = None
+    parity: Annotated[
+        Parity | None, Meta(description="Parity of each character; left out, none, or even for an Aqua TROLL")
+    ] = None
+    stop_bits: StopBits = 1
+    address: Annotated[int, Meta(ge=1, le=255, description="The unit's address on the bus")] = 1
+    model: Annotated[
+        Literal[
+            "ysi-exo",
+            "aquatroll-400",
+            "aquatroll-500",
+            "aquatroll-600",
+            "yosemitech-y504",
+            "yosemitech-y510",
+            "yosemitech-y511",
+            "yosemitech-y514",
+            "yosemitech-y520",
+            "yosemitech-y532",
+            "yosemitech-y4000",
+        ]
+        | None,
+        Meta(description="A ready register map"),
+    ] = None
+    quantities: Annotated[
+        tuple[str, ...], Meta(description="Those of the model's to log; left out, all that the sonde has")
+    ] = ()
+    registers: Annotated[
+        dict[str, RegisterSettings], Meta(description="A register map of your own: a table for each quantity")
+    ] = {}
+    timeout_seconds: Timeout = 2.0
+    error_values: ErrorNumbers = _ERROR_VALUES
+
+    def __post_init__(self) -> None:
+        if self.model is not None and self.registers:
+            raise ValueError("model brings its own registers: remove one of the two")
+        if self.model is None and not self.registers:
+            raise ValueError("model is missing: name one, or give registers, as in registers.ph = {address = 0}")
+        if self.quantities and self.model is None:
+            raise ValueError("quantities chooses among those of a model: remove it, and list only the registers wanted")
+        _refuse_bad_names("registers", self.registers)
+        known = quantities_of(self.model) if self.model else []
+        for name in (name for name in self.quantities if name not in known):
+            raise ValueError(f"quantities cannot have {name}: the {self.model} gives {', '.join(known)}")
+
+    @property
+    def line(self) -> tuple[int, Framing]:
+        """The baud and the framing."""
+        baud, parity = (19200, "even") if (self.model or "").startswith("aquatroll") else (9600, "none")
+        return self.baud or baud, Framing(8, self.parity or parity, self.stop_bits)
+
+
+class Sdi12Settings(InstrumentSettings, frozen=True, kw_only=True, tag="sdi12"):
+    """An SDI-12 sensor, behind an adapter that passes commands through. Several may share a port."""
+
+    port: SerialPath
+    baud: Annotated[int, Meta(ge=1200, le=921600, description="Speed of the adapter's serial port, in baud")] = 9600
+    address: Annotated[str | int, Meta(description="The sensor's address: a digit or a letter")] = "0"
+    columns: Annotated[tuple[str, ...], Meta(description='A name for each value, ending in its unit; "-" skips one')]
+    command: Annotated[
+        str, Meta(description="M, M1 to M9, C, C1 to C9 or R0 to R9; with a CRC, MC, MC1, CC, RC0 and so on")
+    ] = "M"
+    terminator: Annotated[str, Meta(description='What the adapter needs after the `!`, such as "\\r\\n"')] = ""
+    timeout_seconds: Timeout = 2.0
+    error_values: ErrorNumbers = _ERROR_VALUES
+
+    def __post_init__(self) -> None:
+        _check_columns(self.columns)
+        if not re.fullmatch("[0-9A-Za-z]", str(self.address)):
+            raise ValueError('address must be one digit or letter, such as "0"')
+        if not re.fullmatch("[MC]C?[1-9]?|RC?[0-9]", self.command):
+            raise ValueError('command must be such as "M", "M1", "MC", "C" or "R0", without the address and the !')
+
+    @property
+    def line(self) -> tuple[int, Framing]:
+        return self.baud, Framing()
+
+
+class EzoSettings(InstrumentSettings, frozen=True, kw_only=True, tag="ezo"):
+    """An Atlas Scientific EZO circuit, on I2C or on a serial port."""
+
+    circuit: Annotated[Literal["ph", "orp", "do", "ec", "rtd"], Meta(description="What it measures")]
+    port: Annotated[
+        Annotated[str, Meta(min_length=1)] | None, Meta(description="Its serial port; left out, it is on I2C")
+    ] = None
+    baud: Baud = 9600
+    bus: BusNumber = 1
+    address: Annotated[
+        Annotated[int, Meta(ge=0x08, le=0x77)] | None,
+        Meta(description="I2C address; left out, the circuit's usual one"),
+    ] = None
+    temperature_from: Annotated[
+        Annotated[str, Meta(min_length=1)] | None,
+        Meta(description="The instrument whose temperature_c it compensates for"),
+    ] = None
+    temperature_c: Annotated[
+        Annotated[float, Meta(ge=-5, le=60)] | None,
+        Meta(description="A fixed temperature to compensate for; with temperature_from, while that gives none"),
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.port is not None and self.address is not None:
+            raise ValueError("address is for a circuit on I2C: remove it, or the port")
+        for key in ("temperature_from", "temperature_c"):
+            if self.circuit in ("orp", "rtd") and getattr(self, key) is not None:
+                raise ValueError(f"{key} is of no use, since the {self.circuit} circuit has no compensation: remove it")
+
+    @property
+    def i2c_address(self) -> int:
+        return self.address or {"do": 0x61, "orp": 0x62, "ph": 0x63, "ec": 0x64, "rtd": 0x66}[self.circuit]
+
+
+class Ds18b20Settings(InstrumentSettings, frozen=True, kw_only=True, tag="ds18b20"):
+    """A DS18B20 thermometer on the kernel's 1-Wire bus."""
+
+    id: Annotated[
+        str | None,
+        Meta(description='Its name in /sys/bus/w1/devices, such as "28-0316a2794aff"; left out, the only one'),
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.id is not None and not re.fullmatch("28-[0-9a-f]{12}", self.id):
+            raise ValueError('id must be like "28-0316a2794aff", as `ls /sys/bus/w1/devices` shows it')
+
+
+class NmeaSettings(InstrumentSettings, frozen=True, kw_only=True, tag="nmea"):
+    """An instrument that sends MTW or XDR on a port of its own."""
+
+    port: SerialPath
+    baud: Baud = 4800
+
+
+AnyInstrument = LinesSettings | ModbusSettings | Sdi12Settings | EzoSettings | Ds18b20Settings | NmeaSettings
+
+
+def named_columns(columns: tuple[str, ...]) -> dict[int, str]:
+    """The columns that are not skipped, by their place."""
+    return {index: name for index, name in enumerate(columns) if name.lower() not in _SKIPPED_COLUMNS}
+
+
+def _check_columns(columns: tuple[str, ...]) -> None:
+    if not named_columns(columns):
+        raise ValueError('columns names no quantity: list the values in their order, as in ["temperature_c", "ph"]')
+    _refuse_bad_names("columns", named_columns(columns).values())
 
 
 def _refuse_bad_names(key: str, quantities: Iterable[str]) -> None:

@@ -3,6 +3,7 @@
 from drivers.nmea.epochs import EpochAssembler
 from drivers.nmea.heading_depth import HeadingDepthDecoder
 from drivers.nmea.sentences import SentenceFramer
+from drivers.nmea.transducers import TransducerDecoder
 from drivers.readings import Reading
 
 
@@ -14,6 +15,7 @@ class NmeaDecoder:
         self._framer = SentenceFramer()
         self._epochs = EpochAssembler(prompt=prompt)
         self._heading_depth = heading_depth or HeadingDepthDecoder()
+        self._transducers = TransducerDecoder(angles=False)
 
     def feed(self, data: bytes, now: float = 0.0) -> list[Reading]:
         """`now` is when the bytes arrived."""
@@ -22,7 +24,7 @@ class NmeaDecoder:
             self.sentences += 1
             self._epochs.add(sentence, now)
             readings += self._epochs.take(now)  # after each sentence, so that chunking cannot change a fix
-            if (reading := self._heading_depth.read(sentence, now)) is not None:
+            if (reading := self._heading_depth.read(sentence, now) or self._transducers.read(sentence)) is not None:
                 readings.append(reading)
         return [*readings, *self._epochs.take(now)]
 

@@ -13,8 +13,8 @@ import pynmea2
 _LONGEST = 160  # the standard says 82, but RTK receivers send more
 # A talker ID never starts with P, which marks a proprietary sentence: Garmin's $PGRMC is not an RMC.
 _SENTENCE = re.compile(
-    rb"\$[A-OQ-Z][A-Z0-9](?:RMC|GGA|GNS|GLL|VTG|GST|ZDA|HDT|THS|HDG|HDM|ROT|DPT|DBT),"
-    rb"[-+.,A-Za-z0-9 ]{0,%d}\*[0-9A-Fa-f]{2}" % _LONGEST
+    rb"\$[A-OQ-Z][A-Z0-9](?:(?:RMC|GGA|GNS|GLL|VTG|GST|ZDA|HDT|THS|HDG|HDM|ROT|DPT|DBT|MTW),"
+    rb"[-+.,A-Za-z0-9 ]{0,%d}|XDR,[-+.,\w #/%%()]{0,%d})\*[0-9A-Fa-f]{2}" % (_LONGEST, _LONGEST)
 )
 _NUMBER = re.compile(r" *[-+]?(?:\d+\.?\d*|\.\d+)")
 _COORDINATE = re.compile(r"(\d{1,3})([0-5]\d(?:\.\d*)?)")

@@ -51,6 +51,14 @@ class StubChip:
                 raise os_error(errno.EREMOTEIO)
             self._store(target, value)
 
+    def receive(self, count: int) -> bytes:
+        """A read that names no register."""
+        return self.read(0, count)
+
+    def send(self, data: bytes) -> None:
+        """A plain write, of which a chip with registers takes the first byte for the register."""
+        self.write(data[0], data[1:])
+
     def _store(self, register: int, value: int) -> None:
         self.registers[register] = value
 
@@ -73,6 +81,12 @@ class StubBus:
         chip = self._chip(address, len(data))
         chip.writes += 1
         chip.write(register, data)
+
+    def receive(self, address: int, count: int) -> bytes:
+        return self._chip(address, 0).receive(count)
+
+    def send(self, address: int, data: bytes) -> None:
+        self._chip(address, 0).send(data)
 
     def close(self) -> None:
         """Closing the bus does not affect the chips."""

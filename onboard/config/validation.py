@@ -77,7 +77,7 @@ def _check_table(table: dict[str, Any], kind: type, above: Key, root: type) -> N
         elif inner:
             raise _BadKey(key, f"{'.'.join(key)} is a table: write [{'.'.join(key)}], and its settings below.")
         else:
-            _check_value(key, value, fields[name].type)
+            _check_value(key, value, fields[name].type, root)
     for name, field in fields.items():
         if field.required and name not in table:
             raise _BadKey(above, f"{'.'.join((*above, name))} is missing. It is {describe(field.type)}.")
@@ -132,12 +132,16 @@ def _check_together(table: dict[str, Any], kind: type, above: Key) -> None:
         raise _BadKey((*above, first) if first in table else above, f"{'.'.join(above)}.{problem}{stop}") from None
 
 
-def _check_value(key: Key, value: Any, annotation: Any) -> None:
+def _check_value(key: Key, value: Any, annotation: Any, root: type) -> None:
     plain = get_args(annotation)[0] if get_origin(annotation) is Annotated else annotation
     entries = get_args(plain)[-1:] if get_origin(plain) is dict else ()
     if entries and isinstance(value, dict):
         for name, entry in value.items():
-            _check_value((*key, name), entry, entries[0])
+            _check_value((*key, name), entry, entries[0], root)
+        return
+    if (inner := table_of(annotation)) and isinstance(value, dict):
+        _check_table(value, inner, key, root)
+        _check_together(value, inner, key)
         return
     if "\ufffd" in str(value):
         raise _BadKey(key, f"{'.'.join(key)} has a character that cannot be read. Save the file as UTF-8.")
@@ -210,7 +214,7 @@ def _describe(kind: inspect.Type) -> str:
             return "text in quotes"
         case inspect.CollectionType(item_type=item):
             return f"a list in brackets, each item {' or '.join(map(_describe, _alternatives(item)))}"
-    return "a table" if isinstance(kind, inspect.DictType) else "a list in brackets"
+    return "a table" if isinstance(kind, inspect.DictType | inspect.StructType) else "a list in brackets"
 
 
 def _line_of(key: Key, text: str) -> int | None:

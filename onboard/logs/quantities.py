@@ -32,6 +32,7 @@ _UNITS = {
     "pct": "%",
     "mv": "mV",
     "v": "V",
+    "a": "A",
     "ntu": "NTU",
     "fnu": "FNU",
     "rfu": "RFU",

@@ -6,7 +6,7 @@ from itertools import cycle
 
 import msgspec
 
-from drivers import Fix
+from drivers import Fix, Sample
 from drivers.gps.gpsd import GpsdDecoder
 from drivers.nmea.decoder import NmeaDecoder
 from drivers.nmea.heading_depth import HeadingDepthDecoder
@@ -51,6 +51,9 @@ def last_fix(make_decoder, data, sizes, sound):
     """Every reading is in range, however the bytes are cut up, and the `sound` ones that follow are understood."""
     readings = make_decoder().feed(data + sound, 0.0)
     for reading in readings:
+        if isinstance(reading, Sample):
+            check_sample(reading)
+            continue
         for name, value in msgspec.structs.asdict(reading).items():
             if value is not None:
                 assert value in FIX_TYPES if name == "fix_type" else RANGES[name][0] <= value <= RANGES[name][1], (
@@ -64,6 +67,13 @@ def last_fix(make_decoder, data, sizes, sound):
     assert isinstance(fix, Fix)
     assert math.dist((fix.lat, fix.lon, fix.speed), (*PLACE, 1.5)) < 1e-3
     return fix
+
+
+def check_sample(sample):
+    assert sample.values or sample.flags
+    assert all(map(math.isfinite, sample.values.values())), sample
+    assert set(sample.flags.values()) <= {"error", "dropout", "low-confidence"}
+    assert sample.age >= 0
 
 
 def pieces(data, sizes):

@@ -178,9 +178,7 @@ def test_headings(body, degrees, magnetic):
     assert decode(sentence(body)) == [Heading(pytest.approx(math.radians(degrees)), magnetic)]
 
 
-@pytest.mark.parametrize(
-    "body", ["HEHDT,,T", "HEHDT,361,T", "HEHDT,nan,T", "GNTHS,10,V", "GNTHS,10,E", "HEROT,5,V", "SDDPT,,", "SDDPT,0,1"]
-)
+@pytest.mark.parametrize("body", ["HEHDT,,T", "HEHDT,361,T", "HEHDT,nan,T", "GNTHS,10,V", "GNTHS,10,E", "HEROT,5,V"])
 def test_is_no_reading(body):
     assert decode(sentence(body)) == []
 
@@ -235,7 +233,7 @@ def test_no_flipped_bit_or_cut_invents_a_fix():
 
 
 kinds = st.sampled_from(
-    ["RMC", "GGA", "GNS", "GLL", "VTG", "GST", "ZDA", "HDT", "THS", "HDG", "HDM", "ROT", "DPT", "DBT"]
+    ["RMC", "GGA", "GNS", "GLL", "VTG", "GST", "ZDA", "HDT", "THS", "HDG", "HDM", "ROT", "DPT", "DBT", "MTW", "XDR"]
 )
 cells = st.sampled_from(["", "A", "N", "E", "1", "120000", "4807.0", "230326", "9" * 30]) | st.text("0123456789.-+e ")
 
