@@ -69,6 +69,7 @@ class LiveBench:
         self.lock = threading.Lock()
         self.has_fix = self.has_gps = self.has_compass = True
         self.noisy = False
+        self.feeders: list[Callable[[World], None]] = []  # further devices, which are given each step of the world
         self.track: list[tuple[float, float]] = []
         self.failure: str | None = None  # why the bench stopped, if its serial port or pulse input failed
         self._send = send
@@ -104,6 +105,8 @@ class LiveBench:
             data = self._corrupt(data)
         if data:
             self._send(data)
+        for feed in self.feeders:
+            feed(self.world)
 
     def _corrupt(self, data: bytes) -> bytes:
         """Inserts random bytes, half a sentence, or a valid sentence that has no position."""

@@ -12,6 +12,7 @@ from drivers.stubs.pwm import FolderPwmChip
 from onboard.bench.attachment import check_attachable, open_line, pulse_reader, wrong_drive
 from onboard.bench.live import LiveBench, PseudoTerminal
 from onboard.bench.own_daemon import OwnDaemon, write_configuration
+from onboard.bench.payload.live_instruments import LiveInstruments, instrument_tables
 from onboard.bench.scenario import Scenario
 from onboard.bench.sim.hulls import HULLS
 from onboard.bench.sim.sea import SEAS
@@ -23,6 +24,7 @@ from onboard.fitting.devices import daemon_status
 from onboard.ipc.client import Client
 from onboard.ipc.protocol import Status
 from onboard.state.store import StateStore
+from planner.frame import LocalFrame
 from planner.mission import LatLon
 
 _STALE_FIX_SECONDS = 5.0
@@ -62,17 +64,25 @@ class LiveFixture:
 
 @contextmanager
 def own_fixture(
-    scenario: Scenario, dock: LatLon, ended: threading.Event, folder: Path, mavlink: str | None = None
+    scenario: Scenario,
+    dock: LatLon,
+    ended: threading.Event,
+    folder: Path,
+    mavlink: str | None = None,
+    *,
+    instruments: bool = False,
 ) -> Iterator[LiveFixture]:
     """A fixture with a daemon of its own and no real device. Setting `ended` interrupts it as Ctrl-C would."""
-    config = write_configuration(folder, HULLS[scenario.hull].drive, scenario.settings, mavlink)
+    more = instrument_tables(folder) if instruments else {}
+    config = write_configuration(folder, HULLS[scenario.hull].drive, scenario.settings, mavlink, more)
     settings, chip = load_settings(config), FolderPwmChip(folder / "pwmchip0")
     _delete_previous_state(StateStore(Path(settings.state_dir)))
-    with (
-        closing(PseudoTerminal(Path(settings.gps.port))) as line,
-        closing(_start_bench(scenario, dock, settings, line.write, chip.pulse_us)) as bench,
-        closing(OwnDaemon(config)) as daemon,
-    ):
+    with ExitStack() as cleanup:
+        line = cleanup.enter_context(closing(PseudoTerminal(Path(settings.gps.port))))
+        feeders = [LiveInstruments(folder, LocalFrame(*dock), cleanup).feed] if instruments else []
+        bench = cleanup.enter_context(closing(_start_bench(scenario, dock, settings, line.write, chip.pulse_us)))
+        bench.feeders = [*feeders]
+        daemon = cleanup.enter_context(closing(OwnDaemon(config)))
         daemon.start()
         yield LiveFixture(bench, config, daemon, ended)
 

@@ -22,8 +22,14 @@ _START_SECONDS = 60.0
 _END_SECONDS = 20.0
 
 
-def write_configuration(folder: Path, drive: str, policy: AutopilotConfig, mavlink: str | None = None) -> Path:
-    """The daemon's port is `folder/gps`, and its PWM chip `folder/pwmchip0`."""
+def write_configuration(
+    folder: Path,
+    drive: str,
+    policy: AutopilotConfig,
+    mavlink: str | None = None,
+    more: Mapping[str, dict[str, Any]] | None = None,
+) -> Path:
+    """The daemon's port is `folder/gps`, and its PWM chip `folder/pwmchip0`. `more` are further tables."""
     defaults = msgspec.to_builtins(AutopilotConfig())
     tables: dict[str, dict[str, Any]] = {
         name: {key: value for key, value in table.items() if value != defaults[name].get(key)}
@@ -36,6 +42,7 @@ def write_configuration(folder: Path, drive: str, policy: AutopilotConfig, mavli
         "pwm": {"driver": "sysfs", "chip": str(folder.absolute() / "pwmchip0")},
         **{f"pwm.{name}": {"channel": channel} for channel, name in enumerate(OUTPUTS_OF_DRIVE[drive])},
         "mavlink": {"endpoints": [mavlink]} if mavlink else {},
+        **(more or {}),
     }
     lines = [_HEADING, 'state_dir = "state"', 'socket = "control.sock"']
     for name, table in tables.items():

@@ -194,7 +194,7 @@ def _practise(scenario: "Scenario", daemons: "OwnDaemons | Attached", as_json: b
     else:
         folder = (daemons.out or _PRACTICE_FOLDER).absolute()
         make_folder(folder)
-        fixture_context = own_fixture(scenario, dock, threading.Event(), folder, daemons.mavlink)
+        fixture_context = own_fixture(scenario, dock, threading.Event(), folder, daemons.mavlink, instruments=True)
         sample = folder / "practice.csv"
     with suppress(KeyboardInterrupt), fixture_context as fixture:
         if sample:
@@ -208,7 +208,8 @@ def _practise(scenario: "Scenario", daemons: "OwnDaemons | Attached", as_json: b
             f"    wherry upload {shlex.quote(str(sample or 'FILE'))}",
             "    wherry start",
             "    wherry watch",
-            "\n`wherry pause`, `resume`, `home`, `stop`, `drive` and `tune` work too. Ctrl-C here ends the bench.",
+            "\n`wherry pause`, `resume`, `home`, `stop`, `drive`, `tune` and `results` work too.",
+            "Ctrl-C here ends the bench.",
         ]
         _show({"config": config, "dock": dock, "mission": sample and str(sample)}, lines, as_json)
         while True:

@@ -54,12 +54,12 @@ def eventually(condition, seconds=60.0):
 
 
 class Rig:
-    def __init__(self, folder, more_settings="", program=(WHERRY,)):
+    def __init__(self, folder, more_settings="", program=(WHERRY,), channels=2):
         self.folder = folder
         self.config = folder / "boat.toml"
         self.config.write_text(CONFIGURATION.format(folder=folder) + more_settings)
         self.environment = {**os.environ, "WHERRY_CONFIG": str(self.config)}
-        self.chip = FolderPwmChip(folder / "pwmchip0")
+        self.chip = FolderPwmChip(folder / "pwmchip0", channels)
         self.port = PseudoTerminal(folder / "gps")
         self.world = World(HULLS["heron"], SEAS["calm"].drawn(1), 1, DOCK, utc=1780315200.0)
         outputs = load_settings(self.config).pwm.outputs

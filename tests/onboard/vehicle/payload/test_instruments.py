@@ -18,39 +18,39 @@ RTK_SEA = replace(SEAS["calm"], receiver=RTK_RECEIVER)
 
 
 def print_instead(day, fields):
-    measure = day.payload.sonde.measure
-    day.payload.sonde.measure = lambda values: measure(fields(values))
-    return lambda: setattr(day.payload.sonde, "measure", measure)
+    measure = day.payload.instruments.sonde.measure
+    day.payload.instruments.sonde.measure = lambda values: measure(fields(values))
+    return lambda: setattr(day.payload.instruments.sonde, "measure", measure)
 
 
 def switch_off(day):
-    day.payload.sonde.powered = False
-    return lambda: setattr(day.payload.sonde, "powered", True)
+    day.payload.instruments.sonde.powered = False
+    return lambda: setattr(day.payload.instruments.sonde, "powered", True)
 
 
 def unplug(day):
-    day.payload.sonde.unplug()
-    return day.payload.sonde.plug_in
+    day.payload.instruments.sonde.unplug()
+    return day.payload.instruments.sonde.plug_in
 
 
 def change_baud(day):
-    day.payload.sonde.baud = 1200
-    return lambda: setattr(day.payload.sonde, "baud", None)
+    day.payload.instruments.sonde.baud = 1200
+    return lambda: setattr(day.payload.instruments.sonde, "baud", None)
 
 
 def freeze(day):
-    day.payload.sonde_stuck = True
-    return lambda: setattr(day.payload, "sonde_stuck", False)
+    day.payload.instruments.sonde_stuck = True
+    return lambda: setattr(day.payload.instruments, "sonde_stuck", False)
 
 
 def unplug_sounder(day):
-    day.payload.sounder.unplug()
-    return day.payload.sounder.plug_in
+    day.payload.instruments.sounder.unplug()
+    return day.payload.instruments.sounder.plug_in
 
 
 def freeze_sounder(day):
-    day.payload.sounder_stuck = True
-    return lambda: setattr(day.payload, "sounder_stuck", False)
+    day.payload.instruments.sounder_stuck = True
+    return lambda: setattr(day.payload.instruments, "sounder_stuck", False)
 
 
 FAILURES = {
@@ -189,7 +189,7 @@ def test_an_owner_may_sail_without_an_instrument(make_sampling_day, options):
 
 def test_the_boat_stops_at_each_station_for_a_slow_instrument(sampling_day):
     day = sampling_day
-    day.payload.sonde_period = 20.0
+    day.payload.instruments.sonde_period = 20.0
     day.sail(70)
     day.start(SQUARE)
     day.sail_until_idle(400)
@@ -236,7 +236,7 @@ def test_a_sounder_on_the_port_of_the_gps_is_missed_once_it_has_been_heard(day):
 
 def test_a_reading_is_dated_less_its_latency(sampling_day):
     day = sampling_day
-    day.payload.bed.depth = lambda east, north: 5 + north
+    day.payload.instruments.bed.depth = lambda east, north: 5 + north
     day.start(FAR)
     day.sail(30)
     day.commander.stop()

@@ -36,7 +36,7 @@ def test_it_waits_for_the_readings_to_settle_and_then_dwells(make_sampling_day, 
     day = make_sampling_day(time_constant)
     day.start([(40, 40)], settle=200, dwell=8)
     day.sail(300, until=lambda: kinds(day, "settled"))
-    truth = day.payload.water.at(40, 40)
+    truth = day.payload.instruments.water.at(40, 40)
     assert list(day.snapshot.measurements["sonde"].values())[:4] == pytest.approx(truth[:4], rel=0.006)
     day.sail(20, until=lambda: day.visited)
     assert least <= time_of(day, "settled") - time_of(day, "arrived") <= most
