@@ -3,6 +3,7 @@
     python benchmarks/tracking.py route      # the 30 points of Fushan Bay, beside a pilot that aims at the next point
     python benchmarks/tracking.py station    # two minutes on station
     python benchmarks/tracking.py hulls      # mass, thrust and damping from half to double, with a wandering 1 Hz GPS
+    python benchmarks/tracking.py rtk        # the same route with an RTK receiver, fixed or losing its solution
     python benchmarks/tracking.py speed      # how fast the bench runs
 
 Distances are in metres, from the hull's true position.
@@ -20,12 +21,16 @@ from pathlib import Path
 from statistics import mean
 from unittest.mock import patch
 
+from msgspec.structs import replace
+
 from control.controller import MotionController
 from control.geometry import Leg, bearing
 from control.navigation.sequencer import WaypointSequencer
 from control.signals import Estimate, Setpoint
+from drivers.settings import GpsSettings
 from onboard.bench.sim.hulls import HULLS, HullSpec
-from onboard.bench.sim.sea import SEAS, WANDERING_RECEIVER
+from onboard.bench.sim.score import score
+from onboard.bench.sim.sea import RTK_RECEIVER, SEAS, WANDERING_RECEIVER
 from onboard.bench.sim.simulation import SimulationResult, simulate
 from onboard.bench.sim.virtual_boat import VirtualBoat, bench_settings
 from onboard.config.settings import Settings
@@ -37,6 +42,14 @@ COURSE = Path(__file__).parent.parent / "examples" / "fushan-bay-30.csv"
 SEA = SEAS["standard"]
 TUNING_RADIUS = 15.0
 PILOTS = ("aiming", "default", "tuned", "tuned, gyro")
+SOLUTION_SECONDS = 20.0
+# The antenna, and the types of fix that follow each other.
+RTK_CASES = {
+    "standard": (GpsSettings(), ()),
+    "fixed": (GpsSettings(), ("fixed",)),
+    "fixed, antenna off centre": (GpsSettings(forward_m=-0.8, starboard_m=0.3), ("fixed",)),
+    "fixed, float and single in turn": (GpsSettings(), ("fixed", "float", "fixed", "single", "float")),
+}
 
 
 class AimingController(MotionController):
@@ -129,6 +142,32 @@ def hulls(arguments: argparse.Namespace, voyage: Voyage, logs: Path) -> None:
             row(hull, *(f"{factor:.2f}" for factor in factors), outcome.completed, *figures)
 
 
+def sail_with_rtk(case: str, model: HullSpec, seed: int, voyage: Voyage, logs: Path) -> tuple[float, float, set[str]]:
+    """The RMS distance from the route, the RMS error of the estimated position, and the faults."""
+    gps, solutions = RTK_CASES[case]
+    sea = dataclasses.replace(SEA, receiver=RTK_RECEIVER) if solutions else SEA
+    bench = VirtualBoat(replace(bench_settings(model), gps=gps), model, sea.drawn(seed), seed, voyage.origin, logs)
+    bench.launch(voyage)
+    world, errors = bench.world, []
+    while bench.snapshot.armed and (position := bench.snapshot.position):
+        errors.append(math.dist(world.frame.to_local(*position), (world.hull.east, world.hull.north)))
+        world.fix_type = solutions[int(world.time / SOLUTION_SECONDS) % len(solutions)] if solutions else "single"
+        bench.sail_until_idle(0.35)
+    bench.close()
+    faults = {event.name for event in bench.events if event.kind == "fault" and event.utc}
+    return score(voyage, world.frame, bench.track).off_route_rms, math.sqrt(mean(e * e for e in errors)), faults
+
+
+def rtk(arguments: argparse.Namespace, voyage: Voyage, logs: Path) -> None:
+    print(f"Default gains and no gyro. The mean of {arguments.seeds} seeds, and in brackets the worst.")
+    row("Hull", "Receiver", "RMS off", "RMS error of the estimate", "Faults")
+    for hull in arguments.hulls:
+        for case in RTK_CASES:
+            outcomes = [sail_with_rtk(case, HULLS[hull], seed, voyage, logs) for seed in range(arguments.seeds)]
+            off, errors, faults = zip(*outcomes, strict=True)
+            row(hull, case, spread(off, 3), spread(errors, 3), ", ".join(sorted(set().union(*faults))) or "none")
+
+
 def speed(arguments: argparse.Namespace, voyage: Voyage, logs: Path) -> None:
     row("Hull", "Times real time, by CPU time")
     for hull in arguments.hulls:
@@ -138,7 +177,7 @@ def speed(arguments: argparse.Namespace, voyage: Voyage, logs: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (route, station, hulls, speed)}
+    parts = {part.__name__: part for part in (route, station, hulls, rtk, speed)}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("part", choices=parts)
     parser.add_argument("--seeds", type=int, default=10)

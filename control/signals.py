@@ -12,6 +12,9 @@ Outputs = dict[str, float]
 # The same two values without their keys: left and right, or throttle and rudder.
 ActuatorPair = tuple[float, float]
 
+# Metres ahead of the boat's centre, and to starboard of it.
+Offset = tuple[float, float]
+
 
 class Point(NamedTuple):
     east: float
@@ -25,6 +28,8 @@ class LocalFix(Struct, frozen=True):
     speed: float | None = None
     course: float | None = None
     accuracy: float | None = None  # the receiver's own standard deviation on each axis
+    fix_type: str | None = None  # "single", "dgps", "float" or "fixed"
+    antenna: Offset = (0.0, 0.0)  # whose position and velocity these are
 
 
 class Sticks(Struct, frozen=True):

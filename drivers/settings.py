@@ -73,6 +73,10 @@ class GpsSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True)
                 "lower it, or raise the receiver's speed and gps.baud"
             )
 
+    @property
+    def antenna(self) -> tuple[float, float]:
+        return self.forward_m, self.starboard_m
+
 
 class CompassSettings(Mounted, frozen=True, forbid_unknown_fields=True, kw_only=True):
     """The compass: a chip on the I2C bus, or an instrument that talks NMEA."""

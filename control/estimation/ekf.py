@@ -6,7 +6,7 @@
 The updates are in kalman.pyx, and Q and the initial covariance in priors.py. R is estimated from the innovations.
 
 State                           Unit      Meaning
-east, north                     m         position
+east, north                     m         position of the boat's centre
 heading                         rad       clockwise from north, without the yaw in waves
 surge, sway                     m/s       velocity through the water, ahead and to starboard
 turn_rate                       rad/s     without the yaw in waves
@@ -32,17 +32,15 @@ import math
 import msgspec
 
 from control.estimation import measurements
-from control.estimation.gps import LatencyCompensator, YawInitialiser, velocity_of
+from control.estimation.gps import POSITION_STD, LatencyCompensator, PositionNoise, YawInitialiser, velocity_of
 from control.estimation.hull_model import HullModel, State
 from control.estimation.kalman import Kalman, NoiseEstimator
 from control.estimation.priors import INITIAL_STD, PARAMETER_STD, PROCESS_NOISE, RANGES
 from control.estimation.release_detector import ReleaseDetector
 from control.geometry import wrap
 from control.settings import Gains
-from control.signals import ActuatorPair, Estimate, LocalFix, Point, Readings
+from control.signals import ActuatorPair, Estimate, LocalFix, Offset, Point, Readings
 
-_POSITION_STD = 0.35  # m
-_MAX_POSITION_STD = 20.0  # m; a receiver's own figure is capped at this
 _MAX_TURN_RATE = 20.0  # rad/s; a greater reading is discarded
 _MAX_DISTANCE = 1e8  # m from the origin; a farther fix is discarded
 _GATE = 3.5  # standard deviations; an outlier has less weight, but inflates P in case the next reading agrees
@@ -68,6 +66,7 @@ class NavigationEkf:
         self._hull = hull
         self._time = 0.0
         self._commands = (0.0, 0.0)  # after the actuators' lag
+        self._antenna: Offset = (0.0, 0.0)  # of the last fix
         self.diverged = False  # once the state or its covariance is not finite; the filter is then of no further use
         self._reset()
 
@@ -76,7 +75,7 @@ class NavigationEkf:
         for index, std in INITIAL_STD.items():
             self._kalman.reset_state(index, 0.0, std)
         self._reset_parameters()
-        self._position_noise = [NoiseEstimator(_POSITION_STD, min_std=0.1) for _ in range(2)]
+        self._position_noise = PositionNoise()
         self._velocity_noise = [NoiseEstimator(0.12, min_std=0.07) for _ in range(2)]
         self._compass_noise = NoiseEstimator(math.radians(2.2), min_std=math.radians(0.9))
         self._gyro_noise = NoiseEstimator(math.radians(0.6), min_std=math.radians(0.6))
@@ -177,9 +176,9 @@ class NavigationEkf:
             left_or_throttle + (commands[0] - left_or_throttle) * alpha,
             right_or_rudder + (commands[1] - right_or_rudder) * alpha,
         )
-        before = self._hull.velocity()
+        before = measurements.antenna_velocity(self._hull, self._antenna)
         self._kalman.predict(dt, *self._commands)
-        self._latency.add(dt, before, self._hull.velocity())
+        self._latency.add(dt, before, measurements.antenna_velocity(self._hull, self._antenna))
 
     def _fuse_heading(self, reading: float) -> None:
         hull = self._hull
@@ -207,53 +206,60 @@ class NavigationEkf:
         self.heading_initialised = True
 
     def _fuse_fix(self, fix: LocalFix) -> None:
-        hull = self._hull
+        hull, self._antenna = self._hull, fix.antenna
         if not self.heading_initialised:
             heading = self._yaw_initialiser.update(self._time, fix, hull[State.SURGE], self._commands == (0.0, 0.0))
             if heading is not None:
                 self._reset_heading(heading, 0.4)
-        delay, (east, north) = hull[State.GPS_DELAY], hull.velocity()
+        delay, (east, north) = hull[State.GPS_DELAY], measurements.antenna_velocity(hull, self._antenna)
         velocity_change, acceleration = self._latency.since(delay)
         position = Point(
             fix.position.east + delay * (east - velocity_change.east / 2),
             fix.position.north + delay * (north - velocity_change.north / 2),
         )
-        accuracy = min(fix.accuracy, _MAX_POSITION_STD) if fix.accuracy and fix.accuracy > 0 else 0.0
+        self._position_noise.update(fix)
         if self._position_initialised and self.heading_initialised:
-            self._fuse_position(position, accuracy)
+            self._fuse_position(position)
         else:
-            self._reset_position(position, accuracy)
+            self._reset_position(position)
         if self.heading_initialised and (velocity := velocity_of(fix)):
             self._fuse_velocity(
                 Point(velocity.east + velocity_change.east, velocity.north + velocity_change.north), acceleration
             )
 
-    def _reset_position(self, position: Point, accuracy: float) -> None:
-        self._kalman.reset_state(State.EAST, position.east, max(accuracy, _POSITION_STD))
-        self._kalman.reset_state(State.NORTH, position.north, max(accuracy, _POSITION_STD))
+    def _reset_position(self, position: Point) -> None:
+        offset = measurements.lever_arm(self._hull, self._antenna) if self.heading_initialised else Point(0.0, 0.0)
+        std = max(self._position_noise.accuracy, POSITION_STD, math.hypot(*self._antenna))
+        self._kalman.reset_state(State.EAST, position.east - offset.east, std)
+        self._kalman.reset_state(State.NORTH, position.north - offset.north, std)
         self._position_initialised = True
         self._glitch_since = None
 
-    def _fuse_position(self, position: Point, accuracy: float) -> None:
-        hull, kalman = self._hull, self._kalman
+    def _fuse_position(self, position: Point) -> None:
+        hull, kalman, accuracy = self._hull, self._kalman, self._position_noise.accuracy
         std = math.sqrt(kalman.variance(State.EAST) + kalman.variance(State.NORTH) + accuracy**2)
-        if math.dist(position, (hull[State.EAST], hull[State.NORTH])) < _GLITCH_DISTANCE + 2 * std:
+        offset = measurements.lever_arm(hull, self._antenna)
+        expected = hull[State.EAST] + offset.east, hull[State.NORTH] + offset.north
+        is_plausible = math.dist(position, expected) < _GLITCH_DISTANCE + 2 * std
+        if is_plausible and self._position_noise.improved:
+            self._reset_position(position)  # fused, the step to a better fix would be taken for a velocity too
+        elif is_plausible:
             self._glitch_since = None
+            model = measurements.precise_gps_position if self._position_noise.is_fixed else measurements.gps_position
             for axis, index in enumerate((State.EAST, State.NORTH)):
-                innovation, jacobian = measurements.gps_position(hull, axis, position)
-                noise = max(self._position_noise[axis].update(innovation), accuracy)
-                if kalman.correct(jacobian, innovation, noise, _GATE):
+                innovation, jacobian = model(hull, axis, position, self._antenna)
+                if kalman.correct(jacobian, innovation, self._position_noise.std(axis, innovation), _GATE):
                     kalman.inflate(index, 0.1)
         elif self._glitch_since is None:
             self._glitch_since = self._time
         elif self._time - self._glitch_since >= _GLITCH_TIMEOUT:
-            self._reset_position(position, accuracy)
+            self._reset_position(position)
 
     def _fuse_velocity(self, velocity: Point, acceleration: Point) -> None:
         hull, kalman = self._hull, self._kalman
         outlier = 0.0
         for axis in range(2):
-            innovation, jacobian = measurements.gps_velocity(hull, axis, velocity, acceleration)
+            innovation, jacobian = measurements.gps_velocity(hull, axis, velocity, acceleration, self._antenna)
             if kalman.correct(jacobian, innovation, self._velocity_noise[axis].update(innovation), _GATE):
                 kalman.inflate(State.SURGE, 0.1)
                 kalman.inflate(State.SWAY, 0.05)

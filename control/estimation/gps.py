@@ -1,10 +1,16 @@
-"""GPS preprocessing: latency compensation, and the initial heading of a boat without a compass."""
+"""GPS preprocessing: latency compensation, the noise of a fix, and the initial heading of a boat without a compass."""
 
 import math
 from collections import deque
 
+from control.estimation.kalman import NoiseEstimator
 from control.signals import LocalFix, Point
 
+POSITION_STD = 0.35  # m
+_MAX_POSITION_STD = 20.0  # m; a receiver's own figure is capped at this
+_FIXED_STD, _MIN_FIXED_STD = 0.05, 0.02  # m; more than the receiver's, as a fix's time of arrival varies by a tick
+_RTK_ACCURACY: dict[str | None, float] = {"fixed": 0.02, "float": 0.3}  # m, where the receiver gives no figure
+_UNCORRECTED_ACCURACY = 1.0  # m, of an RTK receiver's other fixes
 _MAX_SPEED = 50.0  # m/s; a greater reading is discarded
 _MIN_VELOCITY_CHANGE = 0.5  # m/s, from which the heading can be told
 _BASELINE_SECONDS = 2.0  # over a shorter time, noise dominates the difference of two positions
@@ -14,6 +20,36 @@ def velocity_of(fix: LocalFix) -> Point | None:
     if fix.speed is None or fix.course is None or not (abs(fix.speed) < _MAX_SPEED and math.isfinite(fix.course)):
         return None
     return Point(fix.speed * math.sin(fix.course), fix.speed * math.cos(fix.course))
+
+
+class PositionNoise:
+    """The standard deviation of a fix: the greater of its accuracy and of what the innovations show.
+
+    An RTK receiver's positions are smooth even when they are a metre out, so the innovations do not show that it has
+    lost its fixed solution. Its type of fix does.
+    """
+
+    def __init__(self) -> None:
+        self.accuracy = 0.0  # of the last fix; zero if unknown
+        self.improved = False  # whether that was of a better type than the one before, and so steps towards the truth
+        self.is_fixed = self._is_rtk = False
+        self._usual_accuracy = _UNCORRECTED_ACCURACY
+        self._ordinary = [NoiseEstimator(POSITION_STD, min_std=0.1) for _ in range(2)]
+        self._fixed = [NoiseEstimator(_FIXED_STD, min_std=_MIN_FIXED_STD) for _ in range(2)]
+
+    def update(self, fix: LocalFix) -> None:
+        usual = _RTK_ACCURACY.get(fix.fix_type, _UNCORRECTED_ACCURACY)
+        self.improved, self._usual_accuracy = usual < self._usual_accuracy, usual
+        self._is_rtk |= fix.fix_type in _RTK_ACCURACY
+        self.is_fixed = fix.fix_type == "fixed"
+        if fix.accuracy and fix.accuracy > 0:
+            self.accuracy = min(fix.accuracy, _MAX_POSITION_STD)
+        else:
+            self.accuracy = usual if self._is_rtk else 0.0
+
+    def std(self, axis: int, innovation: float) -> float:
+        """Call it once for each axis of a fix that is fused."""
+        return max((self._fixed if self.is_fixed else self._ordinary)[axis].update(innovation), self.accuracy)
 
 
 class LatencyCompensator:

@@ -4,7 +4,7 @@ import math
 
 from control.estimation.hull_model import HullModel, State
 from control.geometry import resolve, wrap
-from control.signals import Point
+from control.signals import Offset, Point
 
 Measurement = tuple[float, dict[State, float]]
 
@@ -33,23 +33,60 @@ def gyro(hull: HullModel, reading: float) -> Measurement:
     return innovation, {State.TURN_RATE: 1.0, State.WAVE_RATE: 1.0, State.GYRO_BIAS: 1.0}
 
 
-def gps_position(hull: HullModel, axis: int, position: Point) -> Measurement:
-    """h = position - gps_delay × velocity, on one axis: 0 for east and 1 for north.
+def lever_arm(hull: HullModel, antenna: Offset) -> Point:
+    """From the boat's centre to the antenna, east and north."""
+    heading, (ahead, starboard) = hull[State.HEADING] + hull[State.WAVE_YAW], antenna
+    sine, cosine = math.sin(heading), math.cos(heading)
+    return Point(ahead * sine + starboard * cosine, ahead * cosine - starboard * sine)
+
+
+def antenna_velocity(hull: HullModel, antenna: Offset) -> tuple[float, float]:
+    """Over ground, east and north: that of the centre, plus the turn rate × the lever arm."""
+    if not any(antenna):
+        return hull.velocity()
+    (east, north), arm = hull.velocity(), lever_arm(hull, antenna)
+    turn_rate = hull[State.TURN_RATE] + hull[State.WAVE_RATE]
+    return east + turn_rate * arm.north, north - turn_rate * arm.east
+
+
+def gps_position(hull: HullModel, axis: int, position: Point, antenna: Offset = (0.0, 0.0)) -> Measurement:
+    """h = position + lever arm - gps_delay × antenna velocity, on one axis: 0 for east and 1 for north.
 
     `position` has already been compensated for the delay. H neglects the derivatives through the velocity.
     """
     index = State.NORTH if axis else State.EAST
-    return position[axis] - hull[index], {index: 1.0, State.GPS_DELAY: -hull.velocity()[axis]}
+    innovation, jacobian = (
+        position[axis] - hull[index],
+        {index: 1.0, State.GPS_DELAY: -antenna_velocity(hull, antenna)[axis]},
+    )
+    if not any(antenna):
+        return innovation, jacobian
+    arm = lever_arm(hull, antenna)
+    by_heading = (arm.north, -arm.east)[axis]
+    jacobian |= {State.HEADING: by_heading, State.WAVE_YAW: by_heading}
+    return innovation - arm[axis], jacobian
 
 
-def gps_velocity(hull: HullModel, axis: int, velocity: Point, acceleration: Point) -> Measurement:
+def precise_gps_position(hull: HullModel, axis: int, position: Point, antenna: Offset = (0.0, 0.0)) -> Measurement:
+    """As `gps_position`, with the derivatives through the velocity, which are not negligible beside a centimetre."""
+    innovation, jacobian = gps_position(hull, axis, position, antenna)
+    for index, derivative in gps_velocity(hull, axis, Point(0.0, 0.0), Point(0.0, 0.0), antenna)[1].items():
+        jacobian[index] = jacobian.get(index, 0.0) - hull[State.GPS_DELAY] * derivative
+    return innovation, jacobian
+
+
+def gps_velocity(
+    hull: HullModel, axis: int, velocity: Point, acceleration: Point, antenna: Offset = (0.0, 0.0)
+) -> Measurement:
     """h = current + (surge, sway) rotated by ψ - gps_delay × acceleration, on one axis: 0 for east and 1 for north.
 
-    `velocity` has already been compensated for the delay, and `acceleration` is taken as known.
+    `velocity` has already been compensated for the delay, and `acceleration` is taken as known. An antenna off the
+    centre adds the turn rate × its lever arm.
     """
     ahead, abeam = resolve(1 - axis, axis, hull[State.HEADING] + hull[State.WAVE_YAW])
     by_heading = hull[State.SURGE] * abeam - hull[State.SWAY] * ahead
-    return velocity[axis] - hull.velocity()[axis], {
+    innovation = velocity[axis] - antenna_velocity(hull, antenna)[axis]
+    jacobian = {
         State.CURRENT_NORTH if axis else State.CURRENT_EAST: 1.0,
         State.SURGE: ahead,
         State.SWAY: abeam,
@@ -57,3 +94,14 @@ def gps_velocity(hull: HullModel, axis: int, velocity: Point, acceleration: Poin
         State.WAVE_YAW: by_heading,
         State.GPS_DELAY: -acceleration[axis],
     }
+    if not any(antenna):
+        return innovation, jacobian
+    arm, turn_rate = lever_arm(hull, antenna), hull[State.TURN_RATE] + hull[State.WAVE_RATE]
+    by_rate, by_heading = (arm.north, -arm.east)[axis], by_heading - turn_rate * arm[axis]
+    jacobian |= {
+        State.HEADING: by_heading,
+        State.WAVE_YAW: by_heading,
+        State.TURN_RATE: by_rate,
+        State.WAVE_RATE: by_rate,
+    }
+    return innovation, jacobian

@@ -10,7 +10,7 @@ from control.commands import Command, Event
 from control.config import AutopilotConfig
 from control.navigation.route import Route
 from control.settings import InstalledSensors
-from control.signals import Health, Point
+from control.signals import Health, Offset, Point
 from onboard.bulk.freeing import REAPER, free_in_slices
 from onboard.missions import geofence
 from onboard.missions.voyages import work_seconds
@@ -31,7 +31,11 @@ class Tick(NamedTuple):
 class GeoAutopilot:
     """Steers one voyage in its local frame. Making one takes time in line with its marks, so is done off the tick."""
 
-    def __init__(self, config: AutopilotConfig, sensors: InstalledSensors, voyage: Voyage) -> None:
+    def __init__(
+        self, config: AutopilotConfig, sensors: InstalledSensors, voyage: Voyage, antenna: Offset = (0.0, 0.0)
+    ) -> None:
+        """Its estimate is of the boat's centre, from which the GPS antenna is offset by `antenna`."""
+        self._antenna = antenna
         self.config = config
         self.voyage = voyage
         places = 1 + max((mark.waypoint or 0 for mark in voyage.marks), default=0)
@@ -122,7 +126,8 @@ class GeoAutopilot:
             self._frame = self._frame or LocalFrame(fix.lat, fix.lon)
             self._convergence = self._frame.convergence(fix.lat, fix.lon)
             course = None if fix.course is None else fix.course + self._convergence
-            local_fix = signals.LocalFix(self._to_local((fix.lat, fix.lon)), fix.speed, course, fix.accuracy)
+            position = self._to_local((fix.lat, fix.lon))
+            local_fix = signals.LocalFix(position, fix.speed, course, fix.accuracy, fix.fix_type, self._antenna)
         heading = None if readings.heading is None else readings.heading + self._convergence
         return signals.Readings(local_fix, heading, readings.turn_rate, readings.sticks, readings.work_pending)
 

@@ -45,7 +45,7 @@ class ArmRequest(NamedTuple):
         installed = tuple(name for name, present in sensors._asdict().items() if present)
         logged = replace(settings, rtk=settings.rtk.without_account())
         setup = Setup(version("wherry"), msgspec.to_builtins(logged) | msgspec.to_builtins(config), installed)
-        autopilot = GeoAutopilot(config, sensors, replace(voyage, asks_way_home=True))
+        autopilot = GeoAutopilot(config, sensors, replace(voyage, asks_way_home=True), settings.gps.antenna)
         return cls(autopilot, setup, StationWork(settings, voyage))
 
 
@@ -77,7 +77,9 @@ class ControlLoop:
         self.payload = Payload(settings)
         self.observers: list[Callable[[Snapshot], None]] = []  # called in the tick, so they must not block
         self.log: LogWriter | None = None
-        self._geo = GeoAutopilot(settings.autopilot_config(), settings.installed_sensors(), NO_VOYAGE)
+        self._geo = GeoAutopilot(
+            settings.autopilot_config(), settings.installed_sensors(), NO_VOYAGE, settings.gps.antenna
+        )
         self._motors = motors
         self._pins = pins
         self._open_log = open_log

@@ -21,6 +21,13 @@ class Replay(Struct):
     gap: bool = False  # records are missing, and nothing after them can be replayed
 
 
+class _Antenna(Struct):
+    """The part of `[gps]` that steering depends on."""
+
+    forward_m: float = 0.0
+    starboard_m: float = 0.0
+
+
 def replay(path: Path) -> Replay:
     result = Replay()
     setup = autopilot = None
@@ -51,11 +58,11 @@ def replay(path: Path) -> Replay:
 def _autopilot(setup: Setup, voyage: Voyage, path: Path) -> GeoAutopilot:
     try:
         config = msgspec.convert(setup.settings, AutopilotConfig)
+        gps = msgspec.convert(setup.settings.get("gps", {}), _Antenna)
     except msgspec.ValidationError as error:
         raise Refusal(f"{path} has settings that this Wherry cannot use ({error}). Use {setup.version}.") from None
-    return GeoAutopilot(
-        config, InstalledSensors(**{name: name in setup.fitted for name in InstalledSensors._fields}), voyage
-    )
+    sensors = InstalledSensors(**{name: name in setup.fitted for name in InstalledSensors._fields})
+    return GeoAutopilot(config, sensors, voyage, (gps.forward_m, gps.starboard_m))
 
 
 def _compare(logged: Outputs, demands: dict[str, float], result: Replay) -> None:

@@ -8,7 +8,7 @@ from control.commands import Mode
 from control.faults.position.jump import GpsJumpDetector
 from control.faults.position.stuck import StuckGpsDetector
 from control.faults.raw_motion import RawMotion
-from control.signals import Estimate, LocalFix, Outputs, Point, Readings
+from control.signals import Estimate, Outputs, Point, Readings
 
 _JUMPED_BACK = 30.0  # m, of net jump
 _SUSPECT_SECONDS = 1.0  # of repeats
@@ -71,7 +71,7 @@ class PositionMonitor:
         stepped = was_doubted and last_position is not None and math.dist(fix.position, last_position) > _STUCK_STEP
         self.discontinuous = jump is not None or stepped or stuck.detected != self._was_stuck
         self._was_stuck = stuck.detected
-        return replace(readings, fix=LocalFix(fix.position, accuracy=fix.accuracy)) if stuck.detected else readings
+        return replace(readings, fix=replace(fix, speed=None, course=None)) if stuck.detected else readings
 
     def _add_jump(self, jump: Point, mode: Mode) -> None:
         self.total_jump = _sum(self.total_jump, jump)

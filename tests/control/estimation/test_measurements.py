@@ -55,3 +55,32 @@ def test_gps_velocity(x, axis):
     compensated = Point(*fix + named(x).gps_delay * acceleration)
     measurement = measurements.gps_velocity(hull_at(x), axis, compensated, Point(*acceleration))
     check(measurement, lambda s: (ground_velocity(s) - s.gps_delay * acceleration)[axis], x, fix[axis])
+
+
+def lever_arm(s, ahead=-0.8, starboard=0.3):
+    psi = s.heading + s.wave_yaw
+    return np.array([[np.sin(psi), np.cos(psi)], [np.cos(psi), -np.sin(psi)]]) @ [ahead, starboard]
+
+
+def antenna_velocity(s):
+    turn_rate = s.turn_rate + s.wave_rate
+    return ground_velocity(s) + turn_rate * lever_arm(s, ahead=-0.3, starboard=-0.8)  # the arm, turned to starboard
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_precise_gps_position_of_an_antenna_off_the_centre(x, axis):
+    fix = np.array([1.0, -2.0])
+    compensated = Point(*fix + named(x).gps_delay * antenna_velocity(named(x)))
+    measurement = measurements.precise_gps_position(hull_at(x), axis, compensated, (-0.8, 0.3))
+    check(
+        measurement,
+        lambda s: (lever_arm(s) + np.array([s.east, s.north]) - s.gps_delay * antenna_velocity(s))[axis],
+        x,
+        fix[axis],
+    )
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_gps_velocity_of_an_antenna_off_the_centre(x, axis):
+    measurement = measurements.gps_velocity(hull_at(x), axis, Point(1.0, -2.0), Point(0.0, 0.0), (-0.8, 0.3))
+    check(measurement, lambda s: antenna_velocity(s)[axis], x, (1.0, -2.0)[axis])
