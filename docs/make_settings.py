@@ -49,7 +49,7 @@ def _instruments() -> Iterator[str]:
     common = {field.name: field for field in fields(InstrumentSettings)}
     choices = ", ".join(f'"{driver}"' for driver in drivers)
     yield "## `[instruments.NAME]`\n"
-    yield "A table for each [instrument](drivers.md), under a name of your choice. Every driver takes these.\n"
+    yield "A table for each [instrument](instruments.md), under a name of your choice. Every driver takes these.\n"
     yield _COLUMNS
     yield f"| `driver` | The kind of instrument | required | {choices} |"
     yield from map(_row, common.values())

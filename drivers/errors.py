@@ -17,6 +17,10 @@ class GarbledError(NoReadingError):
     """A device sends bytes, but nothing that its driver understands."""
 
 
+class BaudError(GarbledError):
+    """What it sends is not even text, as at a wrong speed."""
+
+
 def serial_failure(port: str, key: str, error: OSError) -> DeviceError:
     if error.errno in _FORBIDDEN:
         return DeviceError(f"{port}: permission denied. Add this user to the dialout group.")

@@ -5,7 +5,7 @@ import re
 
 from drivers.buses.hardware import Framing, Hardware, Port
 from drivers.buses.serial_line import LineSplitter, excerpt, open_serial
-from drivers.errors import DeviceError, GarbledError, NoReadingError, serial_failure
+from drivers.errors import BaudError, DeviceError, GarbledError, NoReadingError, serial_failure
 from drivers.instruments.line_format import LineParser
 from drivers.instruments.settings import LinesSettings
 from drivers.instruments.stream_monitor import StreamMonitor
@@ -140,7 +140,7 @@ class LineSonde:
                 f"{port} sends {excerpt(line)}, which {self._parser.problem(line)}. "
                 f"Check columns and separator in [{self._table}]."
             )
-        return GarbledError(
+        return BaudError(
             f"{port} sends bytes, but no lines of text at {self._settings.baud} baud, {self._framing}. "
             f"Check baud and parity in [{self._table}]."
         )

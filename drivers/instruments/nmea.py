@@ -4,7 +4,7 @@ import re
 
 from drivers.buses.hardware import Hardware, Port
 from drivers.buses.serial_line import LineSplitter
-from drivers.errors import DeviceError, GarbledError, serial_failure
+from drivers.errors import BaudError, DeviceError, serial_failure
 from drivers.instruments.settings import NmeaSettings
 from drivers.instruments.stream_monitor import StreamMonitor
 from drivers.nmea.sentences import SentenceFramer
@@ -42,7 +42,7 @@ class NmeaInstrument:
         else:
             self._stream.note_unread(now)
         if self._stream.is_garbled:
-            raise GarbledError(
+            raise BaudError(
                 f"{self._settings.port} sends bytes, but no NMEA with a right checksum at {self._settings.baud} baud. "
                 f"Check {self._table}.baud: 4800, 9600 and 38400 are usual."
             )

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
+from msgspec.structs import force_setattr
 
 from drivers.buses.hardware import Framing
 from drivers.instruments.modbus_maps import quantities_of
@@ -53,7 +54,7 @@ class InstrumentSettings(MeasuringSettings, frozen=True, forbid_unknown_fields=T
     """What every driver takes. The `driver` key selects the subclass."""
 
     period_seconds: Annotated[
-        float, Meta(ge=0.05, le=3600, description="Seconds from one reading to the next, if it has to be asked")
+        float, Meta(ge=0.05, le=3600, description="Seconds from one reading to the next: as asked, or as it sends")
     ] = 1.0
     units: Annotated[
         dict[str, str], Meta(description='The unit of a quantity whose name does not end in one: {cdom = "ppb"}')
@@ -174,6 +175,8 @@ class ModbusSettings(InstrumentSettings, frozen=True, kw_only=True, tag="modbus"
         if self.quantities and self.model is None:
             raise ValueError("quantities chooses among those of a model: remove it, and list only the registers wanted")
         _refuse_bad_names("registers", self.registers)
+        if self.model == "ysi-exo" and self.silent_seconds is None:
+            force_setattr(self, "silent_seconds", max(60.0, 3 * self.period_seconds))  # a sample takes it 15 s
         known = quantities_of(self.model) if self.model else []
         for name in (name for name in self.quantities if name not in known):
             raise ValueError(f"quantities cannot have {name}: the {self.model} gives {', '.join(known)}")

@@ -30,14 +30,16 @@ from drivers.errors import i2c_failure
 from drivers.nmea.decoder import NmeaDecoder
 from drivers.outputs.motors import open_motors
 from drivers.outputs.sysfs import SysfsPwm
+from drivers.readings import DEPTH, SOUNDER
 from drivers.settings import PwmSettings
 from onboard.fitting.finding import Finding
+from onboard.fitting.instrument_checks import describe_sounder, has_sounder
 from onboard.fitting.pi import read_text
 
 _LISTEN_SECONDS = 6.5  # a serial port is reported silent after 5
 _EPOCH_SECONDS = 1.5
 _BAUDS = (9600, 38400, 115200, 4800, 57600, 19200, 230400, 460800)
-# The reading that shows that a sensor works. Any other sensor is an instrument, and gives a Sample.
+# The reading that shows that a sensor works.
 _READINGS: dict[str, type] = {
     "gps": Fix,
     "compass": Heading,
@@ -49,19 +51,33 @@ _READINGS: dict[str, type] = {
 
 
 def check_sensors(settings: DeviceSettings, hardware: Hardware, calibration: Calibration | None) -> Iterator[Finding]:
-    sensors = open_sensors(settings, hardware, calibration=calibration)
+    """All but the instruments."""
+    sensors = [each for each in open_sensors(settings, hardware, calibration=calibration) if each.name in _READINGS]
     heading_from_gps = settings.compass.driver == "nmea" and all(sensor.name != "compass" for sensor in sensors)
+    # A sounder with no port of its own shares the compass's, or else the GPS receiver's.
+    has_own = any(sensor.name == SOUNDER for sensor in sensors)
+    carrier = None if has_own else "gps" if heading_from_gps or settings.compass.port is None else "compass"
     for sensor in sensors:
         names = ["gps", "compass"] if sensor.name == "gps" and heading_from_gps else [sensor.name]
-        expected = {name: _READINGS.get(name, Sample) for name in names}
+        names += [SOUNDER] if sensor.name == carrier and has_sounder(settings) else []
+        expected = {name: _READINGS[name] for name in names}
         try:
             with closing(sensor):
                 latest = _listen(sensor, hardware, set(expected.values()))
         except DeviceError as error:
-            yield Finding(sensor.name, "problem", _other_baud(sensor.name, settings, hardware) or str(error))
+            is_optional = sensor.name == SOUNDER and not settings.sounder.required
+            yield Finding(
+                sensor.name,
+                "warning" if is_optional else "problem",
+                _other_baud(sensor.name, settings, hardware) or str(error),
+            )
             continue
         for name, kind in expected.items():
-            yield _describe_reading(name, latest.get(kind) or (latest.get(NoFix) if name == "gps" else None), sensor)
+            reading = latest.get(kind) or (latest.get(NoFix) if name == "gps" else None)
+            if name == SOUNDER:
+                yield describe_sounder(settings.sounder, reading if isinstance(reading, Depth | Sample) else None)
+            else:
+                yield _describe_reading(name, reading, sensor)
         if isinstance(sensor.device, Compass) and sensor.device.sample is not None and calibration is None:
             yield Finding("calibration", "warning", "The compass has none. Run `wherry calibrate`.")
 
@@ -93,9 +109,13 @@ def _listen(sensor: Sensor, hardware: Hardware, wanted: set[type]) -> dict[type,
     latest: dict[type, Reading] = {}
     deadline = hardware.clock() + _LISTEN_SECONDS
     while wanted - {Fix if kind is NoFix else kind for kind in latest} and hardware.clock() < deadline:
-        latest |= {type(reading): reading for reading in sensor.poll(hardware.clock())}
+        latest |= {_kind(reading): reading for reading in sensor.poll(hardware.clock())}
         hardware.sleep(min(sensor.period, 0.05) or 0.005)
     return latest
+
+
+def _kind(reading: Reading) -> type:
+    return Depth if isinstance(reading, Sample) and DEPTH in reading.flags else type(reading)
 
 
 def _describe_reading(name: str, reading: Reading | None, sensor: Sensor) -> Finding:
@@ -112,18 +132,12 @@ def _describe_reading(name: str, reading: Reading | None, sensor: Sensor) -> Fin
             return Finding(name, "ok", f"{source}: the bow points to {math.degrees(angle):.0f}°.")
         case TurnRate(rate=rate):
             return Finding(name, "ok", f"Turning at {math.degrees(rate):+.1f}°/s.")
-        case Depth(metres=metres):
-            return Finding(name, "ok", f"{metres:.1f} m deep.")
-        case Sample(values=values) if values:
-            return Finding(name, "ok", ", ".join(f"{quantity} = {value:g}" for quantity, value in values.items()) + ".")
         case Battery(volts=volts):
             return Finding(name, "ok", f"{volts:.1f} V.")
         case KillSwitch(tripped=True):
             return Finding(name, "problem", "It is open. Close it, or mend the wire from its pin to ground.")
         case KillSwitch():
             return Finding(name, "ok", "It is closed.")
-    if name == "sounder":
-        return Finding(name, "warning", "It gives no depth, as is usual ashore. It must send DPT or DBT.")
     remedy = "It must send HDT, THS, HDG or HDM. Check" if name == "compass" and not sensor.period else "Check"
     return Finding(name, "problem", f"It gives no readings. {remedy} its wiring and [{name}].")
 
@@ -132,7 +146,7 @@ def _other_baud(name: str, settings: DeviceSettings, hardware: Hardware) -> str 
     """Tries the usual speeds on a port that sends bytes, but no sentences."""
     section = {"gps": settings.gps, "compass": settings.compass, "sounder": settings.sounder}.get(name)
     path, configured = getattr(section, "port", None), getattr(section, "baud", 0)
-    if path is None or (name == "gps" and settings.gps.driver == "gpsd"):
+    if path is None or getattr(section, "driver", None) != "nmea":
         return None
     with suppress(OSError):
         for baud in (baud for baud in _BAUDS if baud != configured):

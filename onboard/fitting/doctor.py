@@ -11,6 +11,7 @@ from onboard.errors import Refusal
 from onboard.fitting.device_checks import check_outputs, check_sensors
 from onboard.fitting.devices import daemon_status, exclusive_access
 from onboard.fitting.finding import Finding
+from onboard.fitting.instrument_checks import check_instruments, report_instruments
 from onboard.fitting.mavlink_checks import check_mavlink
 from onboard.fitting.rtk_checks import check_rtk
 from onboard.fitting.system_checks import check_groups, check_pi, check_service, check_service_folders, check_storage
@@ -66,6 +67,7 @@ def _try_devices(settings: Settings, config: Path | None, hardware: Hardware) ->
             calibration = None
         yield from check_outputs(settings, hardware)
         yield from check_sensors(settings, hardware, calibration)
+        yield from check_instruments(settings, hardware)
 
 
 def _ask_daemon(settings: Settings, status: Status) -> Iterator[Finding]:
@@ -74,6 +76,7 @@ def _ask_daemon(settings: Settings, status: Status) -> Iterator[Finding]:
     yield Finding("sensors", "ok" if status.sensors.gps else "warning", rows["Sensors"])
     if "Pulses" in rows:
         yield Finding("pulses", "ok", rows["Pulses"])
+    yield from report_instruments(settings, status)
     for name, message in status.fault_messages.items():
         harmless = name in FAULTS and FAULTS[name].action == "warn" and not FAULTS[name].blocks
         yield Finding(name, "warning" if harmless else "problem", message)

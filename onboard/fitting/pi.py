@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from drivers import DeviceSettings
+from drivers.instruments.settings import Ds18b20Settings, EzoSettings
 
 _HEADER_PORTS = ("/dev/serial0", "/dev/ttyAMA0", "/dev/ttyS0")
 _SERIAL_CONSOLE = re.compile(r"console=(?:serial0|ttyAMA0|ttyS0)\b\S*")
+_ONE_WIRE_PIN = 4
 _PWM_FUNCTIONS = {12: 4, 13: 4, 18: 2, 19: 2}
 _OTHER_MODELS = re.compile(r"none|(pi|cm)\d\w*\+?")
 
@@ -62,17 +64,23 @@ class Pi:
     def edits(self, settings: DeviceSettings) -> list[Edit]:
         """Every edit that these devices need, including those already made."""
         lines = self._lines()
-        return [*self._i2c(settings, lines), *self._serial(settings, lines), *self._pwm(settings, lines)]
+        return [edit for each in (self._i2c, self._one_wire, self._serial, self._pwm) for edit in each(settings, lines)]
 
     def pins_taken(self, settings: DeviceSettings) -> dict[int, str]:
         """The header pins that a bus or the PWM uses, each with the name of its user."""
         taken = dict.fromkeys((2, 3), "I2C") if 1 in i2c_buses(settings) else {}
         taken |= dict.fromkeys((14, 15), "the UART") if _uses_uart(settings) else {}
+        if _uses_one_wire(settings):
+            taken |= dict.fromkeys(_one_wire_pins(self._lines()) or [_ONE_WIRE_PIN], "the 1-Wire bus")
         return taken | dict.fromkeys(self._pwm_pins(self._lines()), "PWM")
 
     def _i2c(self, settings: DeviceSettings, lines: list[str]) -> Iterator[Edit]:
         if 1 in i2c_buses(settings):
             yield self._add("dtparam=i2c_arm=on", "the I2C bus", _parameter(lines, "i2c_arm", "i2c", "i2c1"))
+
+    def _one_wire(self, settings: DeviceSettings, lines: list[str]) -> Iterator[Edit]:
+        if _uses_one_wire(settings):
+            yield self._add("dtoverlay=w1-gpio", f"the 1-Wire bus on GPIO{_ONE_WIRE_PIN}", bool(_one_wire_pins(lines)))
 
     def _serial(self, settings: DeviceSettings, lines: list[str]) -> Iterator[Edit]:
         if not _uses_uart(settings):
@@ -144,7 +152,8 @@ class Pi:
 
 def i2c_buses(settings: DeviceSettings) -> set[int]:
     chips = (settings.compass, settings.imu, settings.battery, settings.pwm)
-    return {chip.bus for chip in chips if chip.driver not in ("none", "nmea", "sysfs", "gpio")}
+    circuits = {each.bus for each in settings.instruments.values() if isinstance(each, EzoSettings) and not each.port}
+    return circuits | {chip.bus for chip in chips if chip.driver not in ("none", "nmea", "sysfs", "gpio")}
 
 
 def read_text(path: Path) -> str:
@@ -156,8 +165,16 @@ def read_text(path: Path) -> str:
 
 
 def _uses_uart(settings: DeviceSettings) -> bool:
-    ports = (settings.gps.port if settings.gps.driver == "nmea" else None, settings.compass.port, settings.sounder.port)
-    return any(port in _HEADER_PORTS for port in ports)
+    return any(port in _HEADER_PORTS for port in settings.serial_ports.values())
+
+
+def _uses_one_wire(settings: DeviceSettings) -> bool:
+    return any(isinstance(each, Ds18b20Settings) for each in settings.instruments.values())
+
+
+def _one_wire_pins(lines: list[str]) -> list[int]:
+    pins = (re.search(r"gpiopin=(\d+)", line) for line in lines if line.startswith("dtoverlay=w1-gpio"))
+    return [int(pin[1]) if pin else _ONE_WIRE_PIN for pin in pins]
 
 
 def _parameter(lines: list[str], *names: str) -> bool:

@@ -1,10 +1,9 @@
 import json
 import re
-from types import SimpleNamespace
 
 import pytest
 
-from drivers import LinuxHardware, Sample, Sensor
+from drivers import LinuxHardware
 from drivers.outputs.motors import open_motors
 from drivers.stubs.battery import StubIna226
 from drivers.stubs.compasses import StubQmc5883l
@@ -14,7 +13,6 @@ from drivers.stubs.mpu6050 import StubMpu6050
 from drivers.stubs.pca9685 import StubPca9685
 from drivers.stubs.pwm import FolderPwmChip
 from onboard.config.settings import load_settings
-from onboard.fitting import device_checks
 from onboard.fitting.doctor import run_checks
 from onboard.fitting.install import UNIT
 from onboard.fitting.pi import Pi
@@ -179,21 +177,6 @@ def test_the_mavlink_key_is_checked(boat, key, mode, verdict, message):
         boat.write("key", key)
         (boat.root / "key").chmod(mode)
     assert message in boat.findings(verdict)["mavlink"]
-
-
-@pytest.mark.parametrize(
-    ("readings", "verdict", "message"),
-    [
-        ([Sample({"temperature_c": 18.25, "ph": 7.1})], "ok", "temperature_c = 18.25, ph = 7.1."),
-        ([], "problem", "It gives no readings. Check its wiring and [sonde]."),
-    ],
-)
-def test_an_instrument_is_described_by_its_values(boat, monkeypatch, readings, verdict, message):
-    sonde = SimpleNamespace(
-        period=1.0, glitches=0, open=lambda now: None, read=lambda now: readings, close=lambda: None
-    )
-    monkeypatch.setattr(device_checks, "open_sensors", lambda *_, **__: [Sensor("sonde", sonde, boat)])
-    assert boat.findings(verdict)["sonde"] == message
 
 
 def test_endpoints_need_pymavlink_and_their_radio(boat, monkeypatch):
