@@ -106,6 +106,7 @@ class Survey(Struct, frozen=True):
     spacing: float
     bearing_degrees: float
     margin: float = DEFAULT_MARGIN  # that the lanes were laid out with
+    run_in: float = 0.0  # metres sailed in line with each lane before its start, where there is room
 
 
 class Mission(Struct, frozen=True, omit_defaults=True):

@@ -16,6 +16,7 @@ _ARC_STEPS = 6  # to a right angle
 _SIMPLIFY = 0.005  # of the margin, before the shore is moved and again after
 # GEOS draws an arc as chords of up to one and a half steps, and smooths what it is given by a hundredth.
 _OFFSET = (1 + 2 * _SIMPLIFY + 0.01) / math.cos(1.5 * math.pi / 4 / _ARC_STEPS)
+_IN_REGION = _OFFSET + 2 * _SIMPLIFY  # margins from the shore, beyond which all water is in a region
 _PIECE = 100  # edges
 _ROUNDING = 0.001  # metres: what a position loses in a file
 
@@ -59,6 +60,10 @@ class Waters:
 
     def is_clear(self, *path: tuple[float, float] | Points) -> bool:
         return not shapely.dwithin(self._shore, shapely.linestrings(np.array(path)), self.margin - _ROUNDING)
+
+    def has_room(self, start: Points, end: Points) -> bool:
+        """Whether a leg from a free point keeps the margin, and ends far enough out to be in a region."""
+        return self.is_clear(start, end) and not self.are_near_shore(end[None], _IN_REGION * self.margin)[0]
 
     def region_of(self, points: Points) -> NDArray[np.intp]:
         """The index of the region that is nearest to each point."""

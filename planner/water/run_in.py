@@ -1,0 +1,50 @@
+"""The run-in of a survey lane: a straight approach, so that the boat is on the lane before the lane begins."""
+
+import math
+
+import numpy as np
+
+from planner.frame import LocalFrame
+from planner.mission import LatLon
+from planner.water.chart import Chart
+from planner.water.shapes import Points
+
+_SHORTEST = 2.0  # metres; a shorter run-in is only one more corner
+_PRECISION = 0.1  # metres
+_IN_LINE = 0.5  # metres to the side of a lane's line
+
+
+def run_in_point(
+    chart: Chart | None, start: LatLon, end: LatLon, metres: float, coming_from: LatLon | None = None
+) -> LatLon | None:
+    """The point `metres` before a lane's start and in line with the lane, or as far back as the margin allows.
+
+    It is None if there is no room, or if the boat, `coming_from` its last stop, is on the run-in or at the start
+    already. `chart` is None where there is no fence.
+    """
+    if metres <= 0:
+        return None
+    frame = chart.frame if chart else LocalFrame(*start)
+    first, last = np.array(frame.to_local(*start)), np.array(frame.to_local(*end))
+    if not (length := math.dist(first, last)):
+        return None
+    back = (first - last) / length
+    if coming_from is not None:
+        offset = frame.to_local(*coming_from) - first
+        if math.dist(offset, np.clip(offset @ back, 0, metres) * back) <= _IN_LINE:
+            return None
+    room = _room(chart, first, back, metres) if chart else metres
+    return frame.to_geo(*(first + room * back).tolist()) if room >= min(_SHORTEST, metres) else None
+
+
+def _room(chart: Chart, start: Points, direction: Points, most: float) -> float:
+    """How far a straight line from `start` stays in free water, found by bisection."""
+    if chart.waters.has_room(start, start + most * direction):
+        return most
+    low, high = min(_SHORTEST, most), most
+    if not chart.waters.has_room(start, start + low * direction):
+        return 0.0
+    while high - low > _PRECISION:
+        middle = (low + high) / 2
+        low, high = (middle, high) if chart.waters.has_room(start, start + middle * direction) else (low, middle)
+    return low
