@@ -27,7 +27,7 @@ class Decoded(NamedTuple):
 
 def decode(data: bytes) -> Decoded:
     guess = ""
-    if encoding := _wide_encoding(data):
+    if encoding := wide_encoding(data):
         text = data.decode(encoding, "replace")
     else:
         data = data.removeprefix(codecs.BOM_UTF8)
@@ -43,7 +43,7 @@ def decode(data: bytes) -> Decoded:
     return Decoded(text.rstrip("\x00\x1a"), guess)
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -2,7 +2,7 @@
 
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -32,6 +32,11 @@ def read(data: bytes, content: Content) -> None:
         read_rows(header, islice(_rows(rows), index + 1, None), content)
     for other, _, _ in others:
         content.warn(f"left out, as only the first sheet of points, {quoted(name)}, is read.", f"sheet {quoted(other)}")
+
+
+def sheet_cells(data: bytes) -> Iterator[Iterator[Sequence[str]]]:
+    """The text of each row of each sheet."""
+    return ((row.cells for row in _rows(rows)) for _, rows in _sheets(data))
 
 
 def _rows(rows: _Rows) -> Iterator[Row]:

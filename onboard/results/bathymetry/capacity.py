@@ -15,7 +15,7 @@ def round_step(least: float) -> float:
     return next(step for digit in (1, 2, 5, 10) if (step := float(f"{digit}e{exponent}")) >= least * (1 - 1e-9))
 
 
-def measure_capacity(grid: DepthGrid, area: float) -> Capacity:
+def measure_capacity(grid: DepthGrid, area: float, omitted_area: float) -> Capacity:
     """`area` is the outline's own, which the cells share equally. So it does not depend on their size."""
     depths = grid.depth[np.isfinite(grid.depth)].astype(np.float64)
     unsurveyed = grid.depth[grid.unsurveyed].astype(np.float64)
@@ -34,4 +34,5 @@ def measure_capacity(grid: DepthGrid, area: float) -> Capacity:
         unsurveyed_area=len(unsurveyed) * cell_area,
         unsurveyed_volume=float(unsurveyed.sum()) * cell_area,
         stages=tuple(stages),
+        omitted_area=omitted_area,
     )

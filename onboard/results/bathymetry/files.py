@@ -44,9 +44,9 @@ def _write_text(path: Path, lines: Iterator[str]) -> None:
 
 def _sounding_lines(result: Bathymetry) -> Iterator[str]:
     soundings, heights = result.soundings, result.heights
-    millimetres, degrees = partial(_decimals, 3), partial(_decimals, 8)
+    millimetres, degrees = partial(decimal_cells, 3), partial(decimal_cells, 8)
     columns: dict[str, tuple[NDArray[Any], _Format]] = {
-        "utc": (soundings.utc, _times),
+        "utc": (soundings.utc, time_cells),
         "lat": (soundings.lat, degrees),
         "lon": (soundings.lon, degrees),
         "depth_m": (soundings.depth, millimetres),
@@ -59,7 +59,7 @@ def _sounding_lines(result: Bathymetry) -> Iterator[str]:
         "surface_altitude_m": (soundings.surface_altitude, millimetres),
         "surface_ellipsoid_height_m": (soundings.surface_ellipsoid_height, millimetres),
         "fix_type": (soundings.fix, partial(_labels, [fix.label for fix in FixType])),
-        "hdop": (soundings.hdop, partial(_decimals, 2)),
+        "hdop": (soundings.hdop, partial(decimal_cells, 2)),
         "accuracy_m": (soundings.accuracy, millimetres),
         "voyage": (soundings.voyage, lambda numbers: [str(number or "") for number in numbers.tolist()]),
     }
@@ -77,7 +77,7 @@ def _xyz_lines(result: Bathymetry) -> Iterator[str]:
         yield "".join(map("%.3f %.3f %.3f\n".__mod__, zip(*columns, strict=True)))
 
 
-def _decimals(places: int, values: Floats) -> list[str]:
+def decimal_cells(places: int, values: Floats) -> list[str]:
     unknown = np.flatnonzero(~np.isfinite(values))
     if len(unknown) == len(values):
         return [""] * len(values)
@@ -91,7 +91,7 @@ def _labels(labels: list[str], codes: NDArray[np.uint8]) -> list[str]:
     return [labels[code] for code in codes.tolist()]
 
 
-def _times(utc: Floats) -> list[str]:
+def time_cells(utc: Floats) -> list[str]:
     known = np.isfinite(utc)
     cells = np.full(len(utc), "", object)
     cells[known] = np.datetime_as_string(np.rint(utc[known] * 1000).astype("datetime64[ms]"), timezone="UTC")

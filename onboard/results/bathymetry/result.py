@@ -79,10 +79,11 @@ class Capacity(NamedTuple):
     unsurveyed_area: float  # the part of `area` that is far from any sounding
     unsurveyed_volume: float
     stages: tuple[StageRow, ...]
+    omitted_area: float = 0.0  # water in the fence that is too far from the survey to grid. It is in no other figure
 
 
 class CoverageGap(NamedTuple):
-    """A piece of unsurveyed water, and the place in it that is farthest from a sounding."""
+    """A piece of unsurveyed water, and a place well inside it with its distance from a sounding."""
 
     area: float
     distance: float
@@ -93,7 +94,7 @@ class CoverageGap(NamedTuple):
 
 
 class SurveyCoverage(NamedTuple):
-    share: float  # of the gridded water that is within the grid's `reach` of a sounding
+    share: float  # of the water, gridded or omitted, that is within the grid's `reach` of a sounding
     spacing: float  # between lines or spot depths, as found
     gaps: tuple[CoverageGap, ...]  # the largest first
 
@@ -183,6 +184,7 @@ class Bathymetry:
                 "greatest_depth_m": self.capacity.greatest_depth,
                 "unsurveyed_area_m2": self.capacity.unsurveyed_area,
                 "unsurveyed_volume_m3": self.capacity.unsurveyed_volume,
+                "omitted_area_m2": self.capacity.omitted_area,
                 "coverage": self.coverage.share,
                 "gaps": [{"lat": gap.lat, "lon": gap.lon, "area_m2": gap.area} for gap in self.coverage.gaps],
                 "shore_m": sum(stretch.length for stretch in self.outline if stretch.is_shore),

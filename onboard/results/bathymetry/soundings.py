@@ -25,8 +25,7 @@ class SoundingFlag(IntEnum):
     POOR_FIX = 6
     POSITION_OUTLIER = 7
     ON_LAND = 8
-    OUTSIDE_FENCE = 9
-    SPIKE = 10
+    SPIKE = 9
 
     @property
     def label(self) -> str:
