@@ -13,6 +13,7 @@ _LEAST_SHARE = 0.05  # of the depth
 _ORDINARY_SLOPE = 0.3  # a change that so gentle a slope explains is no spike
 _ROUGHNESS_FACTOR = 6  # times the median change from one sounding to the next
 _ROUGHNESS_WINDOW = 25
+_BREAK = 4  # times the usual step
 _SHORT_RUN, _USUAL_RUN, _LONGEST_RUN = 3, 5, 20  # soundings
 _NARROWEST_FEATURE = 2.0  # metres along the track
 _LONGEST_ECHO_RUN, _LONGEST_ECHO = 50, 10.0  # soundings, and metres
@@ -49,7 +50,11 @@ def find_spikes(points: Floats, depths: Floats, spacing: float) -> Mask:
 
 def _spikes_on_track(steps: Floats, depths: Floats) -> Mask:
     """A running median follows slopes and drop-offs. A run that leaves it abruptly, and soon returns, is false."""
-    longest = int(np.clip(_NARROWEST_FEATURE / max(float(np.median(steps)), 1e-3), _USUAL_RUN, _LONGEST_RUN))
+    usual_step = max(float(np.median(steps)), 1e-3)
+    longest = int(np.clip(_NARROWEST_FEATURE / usual_step, _USUAL_RUN, _LONGEST_RUN))
+    # Whether each sounding follows on from the one before, with no break in the track.
+    local_step = ndimage.median_filter(steps, _ROUGHNESS_WINDOW, mode="mirror")
+    joined = np.pad(steps <= np.maximum(_BREAK * local_step, _NARROWEST_FEATURE), 1)
     median = ndimage.median_filter(depths, 2 * longest + 1, mode="mirror")
     changes = np.abs(np.diff(depths, append=depths[-2]))
     roughness = ndimage.median_filter(changes, _ROUGHNESS_WINDOW, mode="mirror")
@@ -57,12 +62,12 @@ def _spikes_on_track(steps: Floats, depths: Floats) -> Mask:
     suspect = np.abs(depths - median) > least
     spikes = np.zeros(len(depths), bool)
     for start, end in np.flatnonzero(np.diff(suspect, prepend=False, append=False)).reshape(-1, 2).tolist():
-        beside = [index for index in (start - 1, end) if 0 <= index < len(depths)]
-        if not beside or end - start > 2 * longest:
+        beside = [index for index, link in ((start - 1, start), (end, end)) if joined[link]]
+        if not beside or end - start > len(beside) * longest or not joined[start + 1 : end].all():
             continue
         run, ends = depths[start:end], depths[beside].tolist()
         beyond = run - run.clip(min(ends), max(ends))
-        step = steps[max(start - 1, 0) : end].max()
+        step = local_step[start - 1 if start else 0]
         false = np.abs(beyond) > np.maximum(least[start:end], min(_ORDINARY_SLOPE * step, 0.5 * min(ends)))
         if false.any() and _is_abrupt(beyond, min(ends), step):
             spikes[start:end] = false

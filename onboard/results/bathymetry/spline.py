@@ -89,7 +89,7 @@ class Spline:
     def add_detail(self, surface: Surface) -> Surface:
         """Fits what the smoothing left over, with a membrane whose effect dies away near each sounding."""
         lattice = self._lattice
-        weights = np.full(len(lattice), max(_DETAIL_RANGE * self._spacing, 1) ** 2)
+        weights = np.full(len(lattice), max(_DETAIL_RANGE * self._spacing, 1.0) ** 2)
         membrane = sum(_squared(lattice.difference(edge), weights) for edge in _EDGES)
         matrix = self._misfit + _DETAIL_STIFFNESS * (sparse.eye_array(len(lattice), format="csr") + membrane)
         left_over = self._right - self._misfit @ surface.values
