@@ -6,7 +6,8 @@ from typer.core import TyperGroup
 
 _SECTIONS = {
     "At a desk": ("plan", "sim", "study", "bench"),
-    "Sailing": ("upload", "start", "pause", "resume", "home", "stop", "undo", "status", "watch", "drive", "log"),
+    "Sailing": ("upload", "start", "pause", "resume", "home", "stop", "undo", "status", "watch", "drive"),
+    "Afterwards": ("results", "log"),
     "Fitting out": ("install", "doctor", "motor-test", "calibrate", "tune", "gps", "run"),
 }
 

@@ -60,6 +60,8 @@ class RemoteClient:
                 self._upload(**given)
             elif name in ("log export", "log report", "log fetch"):
                 self._with_logs(command, name == "log fetch", **given)
+            elif name == "results":
+                self._results(**given)
             elif name == "start" and not given["yes"] and at_terminal():
                 confirm_start(self._status(given["config"]))  # here, since the boat's end has no terminal
                 self.forward(attended=True)
@@ -78,6 +80,12 @@ class RemoteClient:
         # Ctrl-C ends ssh too, so the outcome has to come over a new connection.
         with call_off_if_interrupted(lambda: self._ask(CallOffUpload(_text(config), ticket), bool)):
             self._ssh.run(Upload(_text(config), as_json, ticket), mission)
+
+    def _results(self, **given: Any) -> None:
+        from onboard.cli.commands.results import ResultsArguments
+        from onboard.cli.making_results import make_results
+
+        make_results(ResultsArguments(**given), self._ssh)
 
     def _status(self, config: Path | None) -> Status:
         request = Run(["status", "--json", *(["--config", str(config)] if config else [])], attended=False)

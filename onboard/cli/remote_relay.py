@@ -13,7 +13,16 @@ from onboard.cli.printing import print_json
 from onboard.cli.upload_call_off import call_off_if_interrupted, call_off_upload
 from onboard.errors import Refusal
 from onboard.fitting.hangup import signal_hangup
-from onboard.remote.request import OTHER_VERSION, CallOffUpload, MarkFetched, Request, Run, SendLogs, Upload
+from onboard.remote.request import (
+    OTHER_VERSION,
+    CallOffUpload,
+    MarkFetched,
+    Request,
+    Run,
+    SendLogs,
+    SendSources,
+    Upload,
+)
 
 
 def handle_request(request: Request) -> None:
@@ -33,6 +42,11 @@ def handle_request(request: Request) -> None:
             from onboard.remote.transfer import send
 
             send(files_wanted(request), sys.stdout.buffer)
+        case SendSources():
+            from onboard.remote.sources import source_files
+            from onboard.remote.transfer import send
+
+            send(source_files(request), sys.stdout.buffer)
         case MarkFetched():
             from onboard.logs.retention import mark_fetched
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
@@ -19,6 +20,7 @@ from onboard.logs.wording import utc_text
 from onboard.records import Pose, Voyage
 
 _TAIL_BYTES = 1 << 16
+_SAME_END_SECONDS = 3.0
 
 
 class Entry(Struct):
@@ -51,6 +53,12 @@ class VoyageFiles(NamedTuple):
         if _holds_poses(path):
             return cls([], parts_of(path))
         return cls(parts_of(path), _same_voyage(path, path.parent / MEASUREMENTS))
+
+    def log_has_more(self) -> bool:
+        """Whether the log goes on beyond the measurement file, as it does if that is absent or cut."""
+        if not (self.log and self.measurements):
+            return bool(self.log)
+        return (_duration(self.log) or 0.0) > (_duration(self.measurements) or -math.inf) + _SAME_END_SECONDS
 
     def by_name(self) -> dict[str, Path]:
         """By their names within a log folder."""
@@ -108,6 +116,12 @@ def planned_voyage(path: Path) -> Voyage | None:
     return next((record for record in itertools.islice(read_log(path), 2) if isinstance(record, Voyage)), None)
 
 
+def _duration(parts: list[Path]) -> float | None:
+    """Seconds from arming to the last whole record."""
+    started, ended = started_at(parts[0]), next(filter(None, map(_end_time, reversed(parts))), None)
+    return None if started is None or ended is None else round(ended - started, 2)
+
+
 def list_logs(folder: Path) -> list[Entry]:
     entries = []
     for number, path in all_voyages(folder).items():
@@ -146,9 +160,7 @@ def _fill(entry: Entry, parts: list[Path]) -> None:
         entry.mission, entry.mission_id = voyage.name, voyage.mission_id
     with parts[-1].open("rb") as file:
         entry.state = "finished" if is_finished(file) else "recording" if being_written(file) else "cut short"
-    ended = next(filter(None, map(_end_time, reversed(parts))), None)
-    if started is not None and ended is not None:
-        entry.seconds = round(ended - started, 2)
+    entry.seconds = _duration(parts)
 
 
 def _end_time(part: Path) -> float | None:

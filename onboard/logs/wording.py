@@ -11,6 +11,12 @@ def utc_text(seconds: float | None, pattern: str = "%Y-%m-%d %H:%M:%S") -> str:
         return ""
 
 
+def iso_text(seconds: float) -> str:
+    """ISO 8601, to the millisecond."""
+    text = utc_text(round(seconds, 3), "%Y-%m-%dT%H:%M:%S.%f")
+    return text and f"{text[:-3]}Z"
+
+
 def clock_text(seconds: float) -> str:
     """12:05, or 1:12:05."""
     minutes, second = divmod(max(0, round(seconds)), 60)

@@ -15,13 +15,14 @@ from onboard.logs.retention import complete_files, mark_fetched
 from onboard.remote.request import SendLogs
 
 
+def boat_folder(config: str | None) -> Path:
+    return load_settings(None if config is None else Path(config)).logs_dir
+
+
 def files_wanted(request: SendLogs) -> dict[str, Path]:
     """By their names within a log folder."""
-
-    def boat_folder() -> Path:
-        return load_settings(None if request.config is None else Path(request.config)).logs_dir
-
-    path = (find_voyage if request.measurements else find_log)(request.voyage, boat_folder).absolute()
+    find = find_voyage if request.measurements else find_log
+    path = find(request.voyage, lambda: boat_folder(request.config)).absolute()
     folder = path.parent.parent if path.parent.name == MEASUREMENTS else path.parent
     wanted: dict[str, Path] = {}
     for files in map(VoyageFiles.of, (request.everything and all_voyages(folder).values()) or [path]):

@@ -38,13 +38,21 @@ class SendLogs(Struct, tag=True):
     measurements: bool = False  # release 0.1.0 does not ask for them, and would store them over the logs
 
 
+class SendSources(Struct, tag=True):
+    """What `wherry results` needs of these sources, or of the boat's mission."""
+
+    sources: list[str]
+    mission_of: int | None
+    config: str | None
+
+
 class MarkFetched(Struct, tag=True):
     """These measurement files, by their paths on the boat, are safe on the other computer."""
 
     paths: list[str]
 
 
-Request = Run | Upload | CallOffUpload | SendLogs | MarkFetched
+Request = Run | Upload | CallOffUpload | SendLogs | SendSources | MarkFetched
 
 
 def packed(request: Request) -> str:

@@ -3,7 +3,6 @@
 import json
 import math
 from collections.abc import Iterator
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -12,13 +11,12 @@ import numpy as np
 from onboard.logs.measurements import MeasurementSeries
 from onboard.logs.report.charts import Series, Timeline, chart
 from onboard.logs.report.drawing import text
-from onboard.logs.report.figures import Figure, headline_figures
+from onboard.logs.report.figures import headline_figures
+from onboard.logs.report.markup import document, figure_list, html_table, section
 from onboard.logs.report.route_map import route_map
 from onboard.logs.stations import Station, stations_of
 from onboard.logs.track import Track, load_track
 from onboard.logs.wording import clock_text, utc_text
-
-_MOST_ROWS = 1000
 
 
 def write_report(log_path: Path, html_path: Path) -> None:
@@ -27,42 +25,21 @@ def write_report(log_path: Path, html_path: Path) -> None:
 
 def render_report(track: Track) -> str:
     stations = stations_of(track)
-    style = resources.files(__package__).joinpath("report.css").read_text(encoding="utf-8")
     started = utc_text(float(track.rows["utc"][0]), "%Y-%m-%d, %H:%M")
     clock = "UTC" if track.gps_time else "UTC by the boat’s own clock, since the GPS gave no date"
     version = f" {text(track.setup.version)}" if track.setup else ""
-    return f"""<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<title>{text(track.title)}: voyage report</title>
-<style>{style}</style>
-</head>
-<body>
-<header><h1>{text(track.title)}</h1><p>{text(track.name)} · {started} {clock}</p></header>
+    body = f"""<header><h1>{text(track.title)}</h1><p>{text(track.name)} · {started} {clock}</p></header>
 <section id="overview">
-<dl class="figures">{"".join(map(_figure, headline_figures(track, stations)))}</dl>
+{figure_list(headline_figures(track, stations))}
 {route_map(track, stations) or "<p>The GPS never had a fix, so there is no track to draw.</p>"}
 </section>
-{_section("Under way", _charts(track))}
-{_section("Events", _events(track))}
-{_section("Stations", _stations(track, stations))}
+{section("Under way", _charts(track))}
+{section("Events", _events(track))}
+{section("Stations", _stations(track, stations))}
 {_settings(track)}
 <footer>Logged by Wherry{version}. Positions and distances are the boat’s own estimates.</footer>
-</body>
-</html>
 """
-
-
-def _section(title: str, content: str) -> str:
-    return f"<section><h2>{title}</h2>{content}</section>" if content else ""
-
-
-def _figure(figure: Figure) -> str:
-    style = ' class="alarming"' if figure.alarming else ""
-    return f"<div{style}><dt>{figure.name}</dt><dd><b>{figure.value}</b>{text(figure.remark)}</dd></div>"
+    return document(f"{track.title}: voyage report", body)
 
 
 def _charts(track: Track) -> str:
@@ -124,7 +101,7 @@ def _stations(track: Track, stations: list[Station]) -> str:
         *((series.style.label, [median(station, series) for station in stations]) for series in track.measurements),
     ]
     alarming = [station.status != "reached" for station in stations]
-    return _table("stations", columns, alarming, "<code>wherry log export --stations</code> lists them all")
+    return html_table("stations", columns, alarming, "<code>wherry log export --stations</code> lists them all")
 
 
 def _events(track: Track) -> str:
@@ -135,25 +112,7 @@ def _events(track: Track) -> str:
         ("Event", [event.message for event in events]),
     ]
     alarming = [event.kind in ("fault", "missed", "refused") for event in events]
-    return _table("events", columns, alarming, "the log’s <code>/events</code> topic has them all")
-
-
-def _table(style: str, columns: list[tuple[str, list[str]]], alarming: list[bool], remedy: str) -> str:
-    """A table without its empty columns. If it is too long, the rows that are not alarming are left out first."""
-    columns = [(heading, cells) for heading, cells in columns if any(cells)]
-    if not columns:
-        return ""
-    shown = sorted(sorted(range(len(alarming)), key=lambda row: not alarming[row])[:_MOST_ROWS])
-    rows = "".join(
-        ('<tr class="alarming">' if alarming[row] else "<tr>")
-        + "".join(f"<td>{text(cells[row])}</td>" for _, cells in columns)
-        + "</tr>\n"
-        for row in shown
-    )
-    headings = "".join(f"<th>{text(heading)}</th>" for heading, _ in columns)
-    more = len(alarming) - len(shown)
-    note = f'<p class="note">And {more:,} more: {remedy}.</p>' if more else ""
-    return f'<table class="{style}"><thead><tr>{headings}</tr></thead><tbody>{rows}</tbody></table>{note}'
+    return html_table("events", columns, alarming, "the log’s <code>/events</code> topic has them all")
 
 
 def _settings(track: Track) -> str:

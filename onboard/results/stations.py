@@ -1,0 +1,94 @@
+"""The stations of a mission, with their visits over all its voyages."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+from onboard.records import GeoMark, Voyage
+from onboard.results.recording import Recording
+from onboard.results.visits import (
+    INCOMPLETE,
+    MISSED,
+    NOT_REACHED,
+    REACHED,
+    StationVisit,
+    WaterSample,
+    summarise,
+    visits_of,
+)
+from onboard.state.store import StoredMission
+from planner.mission import LatLon, Mission
+
+_Key = tuple[int | None, str, float, float]
+
+
+@dataclass
+class StationResult:
+    mark: GeoMark
+    visits: list[StationVisit] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return self.mark.name
+
+    @property
+    def target(self) -> LatLon:
+        return self.mark.lat, self.mark.lon
+
+    @property
+    def visit(self) -> StationVisit | None:
+        """The one that counts: the last that was finished, or failing that the last of the next best kind."""
+        ranks = MISSED, INCOMPLETE, REACHED
+        return max(reversed(self.visits), key=lambda visit: ranks.index(visit.status), default=None)
+
+    @property
+    def status(self) -> str:
+        return self.visit.status if self.visit else NOT_REACHED
+
+    @property
+    def samples(self) -> list[WaterSample]:
+        """Of every visit, since a bottle stays filled."""
+        return [sample for visit in self.visits for sample in visit.samples]
+
+    @property
+    def repeated(self) -> bool:
+        return sum(visit.status == REACHED for visit in self.visits) > 1
+
+
+def gather_stations(recordings: Sequence[Recording], stored: StoredMission | None) -> list[StationResult]:
+    """In the order of the mission's file. `stored` adds those that none of the voyages set out for."""
+    missions: dict[str, dict[_Key, StationResult]] = {}
+    stations: dict[_Key, StationResult] = {}
+
+    def station(mission_id: str, mark: GeoMark) -> StationResult:
+        key = mark.waypoint, mark.name, mark.lat, mark.lon  # the same if the file is uploaded again
+        if key not in stations:
+            stations[key] = missions.setdefault(mission_id, {})[key] = StationResult(mark)
+        return stations[key]
+
+    for recording in recordings:
+        voyage = recording.voyage
+        own = {mark.waypoint: (mark, station(voyage.mission_id, mark)) for mark in _stations_sailed(voyage)}
+        for visit in visits_of(recording):
+            if visit.arrival.waypoint in own:
+                mark, result = own[visit.arrival.waypoint]
+                summarise(visit, waits_to_settle=bool(mark.settle))
+                result.visits.append(visit)
+    for mark in _stations_planned(stored.mission) if stored else ():
+        station(stored.id if stored else "", mark)
+    return [each for own in missions.values() for each in sorted(own.values(), key=lambda one: one.mark.waypoint or 0)]
+
+
+def _stations_sailed(voyage: Voyage) -> Iterator[GeoMark]:
+    """A lane's end is marked as such, and its start is the waypoint before."""
+    ends = {mark.waypoint for mark in voyage.marks if mark.lane}
+    return (
+        mark
+        for mark in voyage.marks
+        if mark.waypoint is not None and mark.waypoint not in ends and mark.waypoint + 1 not in ends
+    )
+
+
+def _stations_planned(mission: Mission) -> Iterator[GeoMark]:
+    count = len(mission.waypoints) - 2 * (mission.survey.lanes if mission.survey else 0)
+    for number, point in enumerate(mission.waypoints[:count]):
+        yield GeoMark(point.lat, point.lon, number, point.name, samples=point.samples)
