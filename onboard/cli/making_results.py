@@ -18,7 +18,7 @@ from onboard.remote.ssh import Ssh
 from onboard.results.bathymetry import BathymetryOptions, ShoreChoice
 from onboard.results.deliver import Delivery, deliver
 from onboard.results.report.summary import headline
-from onboard.results.selection import Selection, select_sources
+from onboard.results.selection import Selection, needs_boat, select_sources
 from planner.formats import read_fence
 from planner.formats.crs import given_crs
 from planner.formats.text import xml_text
@@ -50,12 +50,14 @@ def _selected(arguments: ResultsArguments, ssh: Ssh | None) -> Iterator[Selectio
     sources, config = arguments.sources or [], None if arguments.config is None else str(arguments.config)
     remote = [source for source in sources if _is_on_boat(source)] if ssh else []
     local = [source for source in sources if source not in remote]
-    if ssh is None or (local and not remote):
-        yield select_sources(local, lambda: _own_logs(config), arguments.mission_of)
+    mission_of = arguments.mission_of
+    if ssh is None or not (remote or needs_boat(local, mission_of)):
+        yield select_sources(local, lambda: _own_logs(config), mission_of)
         return
-    here = select_sources(local, lambda: _own_logs(config), arguments.mission_of) if local else Selection()
+    of_boat, of_folder = (mission_of, None) if needs_boat(local, mission_of) else (None, mission_of)
+    here = select_sources(local, lambda: _own_logs(config), of_folder) if local else Selection()
     make_folder(arguments.out)  # before the download, which may be long
-    with fetched_sources(ssh, SendSources(remote, arguments.mission_of, config)) as there:
+    with fetched_sources(ssh, SendSources(remote, of_boat, config)) as there:
         yield Selection(
             there.voyages + here.voyages,
             there.tables + here.tables,

@@ -49,6 +49,8 @@ def gather_findings(selection: Selection, options: BathymetryOptions, title: str
         raise Refusal(
             f"{selection.voyages[0]} ends before its first second. `wherry log list` shows the other voyages."
         )
+    if unknown := options.voyage_levels.keys() - {each.number for each in recordings}:
+        raise Refusal(f"--water-level names voyage {min(unknown)}, which is not among the sources. Check its number.")
     stored = selection.stored
     if stored and not (stored.id and any(each.voyage.mission_id == stored.id for each in recordings)):
         stored = None
@@ -91,8 +93,9 @@ def _with_mission(
     others = [each.voyage.fence for each in recordings if not stored or each.voyage.mission_id != stored.id]
     if stored and stored.mission.fence:
         fences = [stored.mission.fence, *filter(None, others)]
-    fence = None
-    if fences:
+    fence = options.fence
+    if fences and not (fence and fence.water):  # a file of islands alone adds to the mission's fence
+        fences += filter(None, [fence])
         water = tuple(dict.fromkeys(shape for each in fences for shape in each.water))
         fence = Fence(water, tuple(dict.fromkeys(shape for each in fences for shape in each.keep_out)))
     survey = stored.mission.survey if stored else None
@@ -101,7 +104,7 @@ def _with_mission(
     )
     return replace(
         options,
-        fence=options.fence or fence,
+        fence=fence,
         require_fixed=options.require_fixed or required,
         lane_spacing=options.lane_spacing or (survey.spacing if survey else None),
     )

@@ -44,11 +44,9 @@ class _Logged(NamedTuple):
 
 
 def select_sources(sources: Sequence[str], boat_folder: Callable[[], Path], mission_of: int | None = None) -> Selection:
-    """`mission_of` is a voyage's number. It chooses the mission of the boat, or of a folder."""
-    if mission_of is not None and not all(Path(source).is_dir() for source in sources):
-        raise Refusal("--mission-of chooses among the voyages of the boat or of a folder. Leave out the other sources.")
+    """`mission_of` is a voyage's number. It chooses a mission in the folders that are given, or else of the boat."""
     selection = Selection()
-    if not sources:
+    if needs_boat(sources, mission_of):
         _add_folder(selection, boat_folder(), mission_of, is_boat=True)
     for source in sources:
         if Path(source).is_dir():
@@ -68,6 +66,11 @@ def select_sources(sources: Sequence[str], boat_folder: Callable[[], Path], miss
         if _is_under_way(path)
     ]
     return selection
+
+
+def needs_boat(sources: Sequence[str], mission_of: int | None) -> bool:
+    """Whether one of the boat's missions is meant."""
+    return not sources or (mission_of is not None and not any(Path(source).is_dir() for source in sources))
 
 
 def _is_under_way(path: Path) -> bool:

@@ -19,7 +19,7 @@ from onboard.results.report.colours import INK, ORANGE, RED, VALUE_RAMP, ColourS
 from onboard.results.report.numbers import quantity_title, value_format
 from onboard.results.visits import INCOMPLETE, MISSED, NOT_REACHED, REACHED
 
-_TRACK = "#9fb0bf"
+_TRACK = "#8499ab"
 _SQUARE = 6  # of the sheet's 1000 units. The readings in each are drawn as their mean
 _BLOCK = 100_000
 _STYLES = {

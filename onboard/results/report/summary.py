@@ -30,9 +30,12 @@ def _survey(bathymetry: Bathymetry) -> list[Figure]:
     figures = [Figure("Soundings", f"{total:,}", _flagged(total - int(bathymetry.good.sum()), total))]
     if capacity and coverage:
         unsurveyed = capacity.unsurveyed_volume / capacity.volume if capacity.volume > 0 else 0.0
-        doubt = f"{percent_text(unsurveyed)} of it far from soundings" if unsurveyed >= 0.005 else ""
+        doubt = f"{percent_text(unsurveyed)} unsurveyed" if unsurveyed >= 0.005 else ""
+        extent = f"{percent_text(coverage.share)} covered"
+        if capacity.omitted_area:
+            extent = f"of {area_text(capacity.area + capacity.omitted_area)} of water"
         figures += [
-            Figure("Area", area_text(capacity.area), f"{percent_text(coverage.share)} covered"),
+            Figure("Area", area_text(capacity.area), extent),
             Figure("Volume", volume_text(capacity.volume), doubt, unsurveyed > 0.2),
             Figure("Greatest depth", f"{capacity.greatest_depth:.2f} m", f"{capacity.mean_depth:.2f} m mean"),
         ]

@@ -50,7 +50,7 @@ def quality_figures(bathymetry: Bathymetry) -> str:
         remark = f"{len(crossings.difference):,} crossings, mean {crossings.mean:+z.2f} m"
         figures.append(Figure("Where lines cross, RMS", f"{crossings.rms:.2f} m", remark))
     else:
-        figures.append(Figure("Where lines cross", "None do", "a cross line checks a survey"))
+        figures.append(Figure("Crossings", "None", "so the depths are unchecked"))
     if validation := bathymetry.validation:
         remark = f"with {validation.block:.3g} m blocks left out"
         figures.append(Figure("Grid error, RMS", f"{validation.rms:.2f} m", remark))

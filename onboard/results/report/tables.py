@@ -29,7 +29,7 @@ def value_tables(findings: Findings) -> str:
     if not columns:
         return ""
     size = math.ceil(len(columns) / math.ceil(len(columns) / _MOST_QUANTITIES))
-    names, alarming = ("Station", [each.name for each in stations]), [each.status != REACHED for each in stations]
+    names, alarming = ("Station", list(map(_qualified_name, stations))), [each.status != REACHED for each in stations]
     tables = (
         table("values", [names, *columns[start : start + size]], alarming, _ALL_STATIONS)
         for start in range(0, len(columns), size)
@@ -37,6 +37,14 @@ def value_tables(findings: Findings) -> str:
     drifting = any("*" in cell for _, cells in columns for cell in cells)
     note = "Mean ± standard deviation (number of readings), without the time that the readings took to settle."
     return f'<p class="note">{note}{" * Still changing when the boat left." * drifting}</p>{"".join(tables)}'
+
+
+def _outcome(station: StationResult) -> str:
+    return "cut short" if station.status == INCOMPLETE else station.status
+
+
+def _qualified_name(station: StationResult) -> str:
+    return station.name if station.status == REACHED else f"{station.name} ({_outcome(station)})"
 
 
 def _values(stations: list[StationResult], quantity: MeasuredQuantity) -> Column:
@@ -60,7 +68,7 @@ def visit_table(findings: Findings) -> str:
     metres = [visit.place(each.target)[2] if visit else math.nan for each, visit in zip(stations, visits, strict=True)]
     columns = [
         ("Station", [each.name for each in stations]),
-        ("Outcome", ["Cut short" if each.status == INCOMPLETE else each.status.capitalize() for each in stations]),
+        ("Outcome", [_outcome(each).capitalize() for each in stations]),
         ("Latitude", [f"{each.mark.lat:.6f}" for each in stations]),
         ("Longitude", [f"{each.mark.lon:.6f}" for each in stations]),
         ("From target", [f"{each:.1f} m" if math.isfinite(each) else "" for each in metres]),

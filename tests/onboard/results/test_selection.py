@@ -43,7 +43,7 @@ def test_every_voyage_of_the_boats_mission_is_taken_and_no_other(tmp_path):
     selection = select(tmp_path)
     assert numbers(selection) == [2, 4]
     assert "Old on 2026-06-01 (voyage 1). For that, give --mission-of 1." in selection.hints[0]
-    assert numbers(select(tmp_path, mission_of=1)) == [1]
+    assert numbers(select(tmp_path, 3, mission_of=1)) == [1, 3]
     assert numbers(select(tmp_path, tmp_path)) == numbers(select(tmp_path, mission_of=2)) == [2, 4]
 
 
@@ -123,7 +123,6 @@ def test_the_logs_of_release_0_1_0_give_their_stations_and_soundings(tmp_path):
         ([9], {}, "no voyage 9"),
         (["lake.csv"], {}, "does not exist"),
         ([], {"mission_of": 9}, "no voyage 9"),
-        ([1], {"mission_of": 1}, "Leave out"),
     ],
 )
 def test_what_is_not_there_is_refused(tmp_path, sources, options, cause):
