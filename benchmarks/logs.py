@@ -6,6 +6,7 @@ python -m benchmarks.logs    # about a minute and a half
 import argparse
 import itertools
 import os
+import random
 import statistics
 import tempfile
 import time
@@ -17,7 +18,7 @@ from onboard.config.logs import LogSettings
 from onboard.logs.encoding import encode_in_slices
 from onboard.logs.recover import recover_logs
 from onboard.logs.writer import LogWriter
-from onboard.records import GeoMark, GeoReadings, Voyage
+from onboard.records import GeoMark, GeoReadings, Measurement, Voyage
 from tests.onboard.logs.voyages import STARTED, circuit, write_log
 
 TICK = 0.05
@@ -29,6 +30,30 @@ def inline_cost(folder):
     before = time.process_time()
     write_log(folder, records)
     print(f"Writing inline: {(time.process_time() - before) / (600 / TICK) * 1e6:.0f} µs of CPU a tick")
+
+
+def with_instruments(records):
+    """Four sondes at 10 Hz, with three noisy quantities each."""
+    noise = random.Random(1)
+    for record in records:
+        yield record
+        if isinstance(record, GeoReadings) and round(record.time / TICK) % 2:
+            for number in range(4):
+                values = {name: round(noise.gauss(8, 0.1), 3) for name in ("temperature_c", "oxygen_mg_l", "ph")}
+                yield Measurement(record.time, f"sonde{number}", values)
+
+
+def measurement_cost(folder, seconds=600):
+    costs = []
+    for records in list(circuit(seconds)), list(with_instruments(circuit(seconds))):
+        before = time.process_time()
+        write_log(folder, records)
+        costs.append((time.process_time() - before) / seconds)
+    setup, voyage, *ticks = circuit(seconds)
+    write_log(folder, [setup, voyage, Measurement(0.0, "sonde", {"ph": 7.0}), *ticks])
+    full, bare = (path.stat().st_size * 3600 / seconds / 1e6 for path in sorted(folder.glob("measurements/*.mcap")))
+    print(f"Four instruments at 10 Hz: {100 * (costs[1] - costs[0]):.2f} % of a core to write both files")
+    print(f"The measurement file: {bare:.1f} MB an hour for fixes at 5 Hz, and {full:.1f} MB with those instruments")
 
 
 def longest_hold():
@@ -73,6 +98,7 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         inline_cost(folder / "inline")
+        measurement_cost(folder / "measuring")
         longest_hold()
         if options.tick_seconds:
             tick_delay(folder / "ticks", options.tick_seconds)

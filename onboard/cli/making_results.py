@@ -1,5 +1,6 @@
 """Carries out `wherry results`, with sources from this computer and from a boat."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -30,6 +31,8 @@ def make_results(arguments: ResultsArguments, ssh: Ssh | None) -> None:
     with _selected(arguments, ssh) as selection:
         make_folder(out)
         delivery = deliver(selection, out, options, title=arguments.title, other_sources=fence_files)
+    for note in delivery.findings.notes:
+        print(f"Note: {xml_text(note)}", file=sys.stderr)
     warn(map(xml_text, delivery.warnings))
     if arguments.as_json:
         print_json(delivery.document())

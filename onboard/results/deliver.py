@@ -19,7 +19,7 @@ class Delivery(NamedTuple):
     findings: Findings
     stations: list[Cells]  # the rows of stations.csv
     files: list[Path]
-    warnings: list[str]
+    warnings: list[str]  # of what was left out or set aside
 
     def document(self) -> dict[str, Any]:
         """For `--json`."""
@@ -36,6 +36,7 @@ class Delivery(NamedTuple):
             "flags": dict(flags),
             "stations": self.stations,
             "bathymetry": findings.bathymetry and findings.bathymetry.summary(),
+            "notes": findings.notes,
             "warnings": self.warnings,
         }
 
@@ -61,7 +62,7 @@ def deliver(
         write_results_report(findings, drafts)
         files = publish(drafts, [*selection.tables, *other_sources], hints)
     mark_fetched(findings.taken)
-    return Delivery(findings, rows, files, [*hints, *findings.notes])
+    return Delivery(findings, rows, files, hints)
 
 
 def deliver_logs(logs: Path, out: Path, options: BathymetryOptions | None = None) -> Delivery:

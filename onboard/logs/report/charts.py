@@ -46,7 +46,7 @@ def chart(title: str, timeline: Timeline, series: list[Series], *, shows: tuple[
     if not drawn:
         return ""
     values = np.concatenate([*(stroke[:, 1] for _, strokes in drawn for stroke in strokes), shows])
-    levels = axis_levels(float(values.min()), float(values.max()))
+    levels = _levels(float(values.min()), float(values.max()))
     low, high = levels[0], levels[-1]
 
     parts = []
@@ -91,7 +91,7 @@ def thin(times: Floats, values: NDArray[Any], columns: int) -> list[Floats]:
     return np.split(np.column_stack([times[kept], values[kept]]), np.searchsorted(kept, breaks))
 
 
-def axis_levels(low: float, high: float) -> list[float]:
+def _levels(low: float, high: float) -> list[float]:
     slack = max(0.0, 0.1 + 0.02 * abs(high) - (high - low)) / 2  # a least range, so that noise is not magnified
     low, high = low - slack * (low != 0), high + slack
     step = round_step((high - low) / 4)

@@ -138,7 +138,7 @@ def one_in_each_square(points: Floats, side: float) -> Floats:
 def with_halo(labels: str, colour: str = INK) -> str:
     """Text over a white copy of itself, so that it is legible on any colour."""
     common = 'text-anchor="middle" transform="translate(0 4)"'
-    halo = 'stroke="#fff" stroke-width="3" stroke-linejoin="round" opacity="0.75"'
+    halo = 'stroke="#fff" stroke-width="3" stroke-linejoin="round" opacity="0.9"'
     return f'<g class="labels" {common} fill="{colour}"><g {halo}>{labels}</g>{labels}</g>' if labels else ""
 
 

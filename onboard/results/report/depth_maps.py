@@ -36,6 +36,7 @@ _HATCH_SYMBOL = (
 )
 _MOST_CLASSES = 100
 _MOST_CONTOUR_POINTS = 40_000
+_MOST_FLAGS_ON_TOP = 2000  # more would hide the good soundings, so they show only where there are none
 _MOST_DOTS = 25_000
 _LABEL_SPACING = {"narrow": 130, "wide": 60}  # in the sheet's units
 _BLOCK = 100_000
@@ -83,7 +84,10 @@ class DepthMaps:
         if bathymetry.grid:
             plain = ColourScale(0, 1, 1, ("#d9ebf6", "#d9ebf6"))
             result.lines = self._image(bathymetry.grid, plain, "coverage")
-        for chosen, colour, meaning in (bathymetry.good, _SOUNDING, "Used"), (~bathymetry.good, RED, "Flagged"):
+        layers = [(bathymetry.good, _SOUNDING, "Used"), (~bathymetry.good, RED, "Flagged")]
+        if np.count_nonzero(~bathymetry.good) > _MOST_FLAGS_ON_TOP:
+            layers.reverse()
+        for chosen, colour, meaning in layers:
             if dots := self._dots(chosen):
                 result.lines += stroked(dots, colour, 2.2 if len(chosen) > 3000 else 4)
                 result.key.append((f'<circle r="2.5" fill="{colour}"/>', meaning))

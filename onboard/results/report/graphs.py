@@ -1,8 +1,9 @@
 """The stage curves, and the histogram of the differences at crossings."""
 
+import math
+
 import numpy as np
 
-from onboard.logs.report.charts import axis_levels
 from onboard.logs.report.drawing import Floats, path_data, round_step, text
 
 _WIDTH, _HEIGHT = 1000, 500
@@ -11,7 +12,7 @@ _BARS = 21
 
 def stage_curve(title: str, amounts: Floats, heights: Floats, height_name: str, *, downwards: bool) -> str:
     """The water's surface runs up the side, as it does in the lake."""
-    across, up = axis_levels(0, float(amounts.max())), axis_levels(float(heights.min()), float(heights.max()))
+    across, up = _ticks(0, float(amounts.max())), _ticks(float(heights.min()), float(heights.max()))
     up = up[::-1] if downwards else up
     points = _place(np.column_stack([amounts, heights]), across, up)
     area = path_data(np.vstack([(0, points[0, 1]), points, (0, points[-1, 1])]))
@@ -28,10 +29,16 @@ def histogram(title: str, values: Floats) -> str:
     step = round_step(max(float(np.percentile(np.abs(values), 98)), 0.01) / 2)
     across = [number * step for number in range(-2, 3)]
     counts, edges = np.histogram(np.clip(values, across[0], across[-1]), _BARS, (across[0], across[-1]))
-    up = axis_levels(0, max(float(counts.max()), 4))
+    up = _ticks(0, max(float(counts.max()), 5))
     outline = np.column_stack([np.repeat(edges, 2), [0, *np.repeat(counts, 2), 0]])
     data = path_data(_place(outline, across, up))
     return _graph(title, across, up, f'<path class="under" d="{data}Z"/><path class="first" d="{data}"/>')
+
+
+def _ticks(low: float, high: float) -> list[float]:
+    step = round_step(max(high - low, 0.01) / 5)
+    first = math.floor(low / step + 1e-6)
+    return [number * step for number in range(first, max(first + 1, math.ceil(high / step - 0.02)) + 1)]
 
 
 def _place(points: Floats, across: list[float], up: list[float]) -> Floats:

@@ -31,7 +31,7 @@ def write_results_report(findings: Findings, folder: Path) -> None:
         section("Stations", value_tables(findings) + overview + visit_table(findings)) if findings.stations else ""
     )
     capacity = capacity_part(findings.bathymetry) if findings.bathymetry else ""
-    notes = "".join(f"<li>{text(note)}</li>" for note in findings.notes)
+    notes = "".join(f"<li>{text(note)}</li>" for note in map(_without_advice, findings.notes))
     flags = flag_table(findings)
     parts = [
         f"<header><h1>{text(findings.title)}</h1><p>{_subtitle(findings)}</p></header>",
@@ -90,6 +90,12 @@ def _survey(findings: Findings, images: dict[str, ResultMap]) -> tuple[str, str]
         return "", quality
     images["depth-map"] = maps.depths(bathymetry.grid)
     return images["depth-map"].html(), quality
+
+
+def _without_advice(note: str) -> str:
+    """The reader of the report is not at the command line, so what names an option is left out."""
+    sentences = re.split(r"(?<=\.) ", re.sub(r" \(--[a-z-]+\)", "", note))
+    return " ".join(sentences[:1] + [each for each in sentences[1:] if " --" not in each])
 
 
 def _subtitle(findings: Findings) -> str:

@@ -14,7 +14,7 @@ from onboard.results.bathymetry.result import DepthGrid
 from onboard.results.report.colours import ColourScale
 
 _PIXELS = 1.5  # to a unit of the sheet: 200 to the inch on a printed page
-_HATCH_SPACING, _HATCH_WIDTH = 12, 2  # pixels
+_HATCH_SPACING, _HATCH_WIDTH = 18, 3  # pixels
 _MOST_CELLS = 1200  # along a side; a finer grid is thinned, since the picture cannot show it
 _WHITE, _HATCH_GREY = 255, 120
 

@@ -1,7 +1,5 @@
 """The report's parts on a survey: its capacity, and its quality."""
 
-from itertools import groupby
-
 import numpy as np
 
 from onboard.logs.report.figures import Figure
@@ -74,18 +72,8 @@ def quality_details(bathymetry: Bathymetry) -> str:
         ]
         parts += f"<h3>The largest gaps</h3>{table('stages', columns)}"
     if (crossings := bathymetry.crossings) and len(crossings.difference) >= 5:
-        parts += histogram("Crossings, by the later depth less the earlier in m", crossings.difference)
-        parts += f'<p class="note">95 % of the differences are within {crossings.percentile_95:.2f} m.</p>'
-    if bathymetry.outline:
-        stretches = sorted(bathymetry.outline, key=lambda each: (not each.is_shore, each.reason))
-        kinds = [
-            (*key, sum(each.length for each in group))
-            for key, group in groupby(stretches, lambda each: (each.is_shore, each.reason))
-        ]
-        columns = [
-            ("Taken as", ["Shore, at depth zero" if is_shore else "Open water" for is_shore, _, _ in kinds]),
-            ("Length", [length_text(length) for _, _, length in kinds]),
-            ("Why", [reason[:1].upper() + reason[1:] for _, reason, _ in kinds]),
-        ]
-        parts += f"<h3>The edge of the grid</h3>{table('edges', columns)}"
+        parts += histogram("Differences at crossings, m", crossings.difference)
+        parts += (
+            f'<p class="note">The later depth less the earlier: 95 % are within {crossings.percentile_95:.2f} m.</p>'
+        )
     return parts
