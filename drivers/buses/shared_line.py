@@ -13,7 +13,7 @@ T = TypeVar("T")
 # A conversation with a device. It yields the seconds that it has to wait, so that it never sleeps.
 Steps = Generator[float, None, T]
 
-_TURN_SECONDS = 0.02
+_FIRST_WAIT, _LONGEST_WAIT = 0.02, 0.2  # for a turn: a Modbus request takes milliseconds, and an SDI-12 one seconds
 _MOST_BYTES = 4096
 
 
@@ -44,8 +44,10 @@ class SharedLine:
         with self._lock:
             self._queue.append(conversation)
         try:
+            wait = _FIRST_WAIT
             while self._queue[0] is not conversation:
-                yield _TURN_SECONDS
+                yield wait
+                wait = min(1.3 * wait, _LONGEST_WAIT)
             return (yield from conversation)
         except OSError:
             self._close()

@@ -6,10 +6,11 @@ import re
 from drivers.buses.hardware import Framing, Hardware, Port
 from drivers.buses.serial_line import LineSplitter, excerpt, open_serial
 from drivers.errors import BaudError, DeviceError, GarbledError, NoReadingError, serial_failure
+from drivers.instruments.batching import Batcher
 from drivers.instruments.line_format import LineParser
 from drivers.instruments.settings import LinesSettings
 from drivers.instruments.stream_monitor import StreamMonitor
-from drivers.readings import Reading
+from drivers.readings import DEPTH, Reading, Sample
 
 _QUIET_SECONDS = 1.0  # bytes that come sooner after opening may be the end of a line
 _COMMAND_SECONDS = 0.5  # between start-up commands
@@ -37,6 +38,8 @@ class LineSonde:
         self.period = 0.0
         self._port = open_serial(self._hardware, self._settings.port, self._settings.baud, self._framing)
         self._splitter, self._parser = LineSplitter(), LineParser(self._settings)
+        # A sounding needs its exact time.
+        self._batcher = None if self._settings.poll or DEPTH in self._settings.columns else Batcher()
         self._opened_at = now
         self._mid_line: bool | None = None  # unknown until the first bytes
         self._stream = StreamMonitor(self._settings.silent_seconds)
@@ -50,14 +53,17 @@ class LineSonde:
         self._send_what_is_due(self._port, now)
         began = self._hardware.clock()
         data = self._port.read()
-        now += self._hardware.clock() - began
+        now += (waited := self._hardware.clock() - began)
         samples = self._parse(data, now) if data else []
+        if self._batcher is not None:
+            samples = self._batcher.date(samples, len(data), now, waited)
+            self.period = self._batcher.sleep
         if samples:
             self._note_reading(now)
         else:
             self.period = 0.0
             self._check()
-        return samples
+        return [*samples]
 
     def close(self) -> None:
         port, self._port = self._port, None
@@ -95,12 +101,12 @@ class LineSonde:
         quiet = now - max(self._started_at, self._stream.read_at or -math.inf)
         return quiet > max(self._restart_seconds, 3 * self._stream.interval, 3 * self._settings.period_seconds)
 
-    def _parse(self, data: bytes, now: float) -> list[Reading]:
+    def _parse(self, data: bytes, now: float) -> list[Sample]:
         if self._mid_line is None:
             self._mid_line = now - self._opened_at < _QUIET_SECONDS
         if self._mid_line and (end := re.search(rb"[\r\n]", data)):
             self._mid_line, self._splitter, data = False, LineSplitter(), data[end.end() :]
-        samples: list[Reading] = []
+        samples: list[Sample] = []
         unread = False
         for line in self._splitter.feed(data):
             text = _PROMPT.sub("", line) if self._settings.poll or ">" in line else line

@@ -25,7 +25,7 @@ def read(data, piece=1000, **keys):
     for start in range(0, len(data), piece):
         sonde.send(data[start : start + piece])
         samples += rig.sample(0.05)["sonde"]
-    return samples
+    return [Sample(each.values, each.flags) for each in samples]
 
 
 @pytest.mark.parametrize("piece", [1, 1000])
@@ -132,6 +132,25 @@ def test_bytes_that_never_parse_are_garbled_until_a_line_does(baud, fields, mess
     sonde.send(b"\r\n12.5,8.25\r\n")
     assert rig.sample(1)["sonde"] == [GOOD]
     assert not rig.failures
+
+
+@pytest.mark.parametrize(
+    ("ticks", "column", "most_reads", "error"), [(2, "n", 60, 0.051), (2, "depth_m", 400, 0), (4, "n", 400, 0)]
+)
+def test_a_fast_stream_is_read_in_batches_and_each_line_keeps_its_time(ticks, column, most_reads, error):
+    rig, sonde = connect(columns=[column])
+    sensor, due, errors, reads = rig.sensors["instruments.sonde"], 0.0, [], 0
+    for tick in range(400):
+        now = rig.now + tick * 0.05
+        if tick % ticks == 0 and tick < 380:
+            sonde.measure([now])
+        if now >= due:
+            errors += [abs(now - sample.age - sample.values[column]) for sample in sensor.poll(now)]
+            due, reads = now + sensor.period - 1e-6, reads + (tick < 380)
+    assert len(errors) == 380 // ticks
+    assert reads <= most_reads
+    assert max(errors[:-4]) <= error + 1e-6
+    assert max(errors) <= 0.4
 
 
 def test_seven_bits_with_parity():
