@@ -11,7 +11,7 @@ _NUMBER = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _DECIMAL_COMMA = re.compile(r"[-+]?[0-9]+,[0-9]+(?:[eE][-+]?[0-9]+)?")
 _ERROR_WORD = re.compile(
     r"[-+]?(?:nan|inf|infinity)|#?n/?a|null|none|err(?:or)?[-: ]?\w{0,4}|e-?[0-9]{1,3}|fail(?:ed)?|fault|invalid"
-    r"|ov[efr]r?|overflow|[-+*#?.]*",
+    r"|ov[efr]r?|overflow|#[a-z/0]+[!?]|[-+*#?.]*",
     re.IGNORECASE,
 )
 _PADDING = ' \t"\0\x02\x03'
@@ -70,6 +70,8 @@ class LineParser:
         fields = _split(line, layout.separator)
         if len(fields) != self._count + layout.trailing or (layout.trailing and fields[-1].strip()):
             return None
+        if self._layout is None and not any(fields[index].strip(_PADDING) for index, _ in self._quantities):
+            return None  # a title, padded to the width of the table
         values, flags = {}, {}
         for index, quantity in self._quantities:
             text = fields[index].strip(_PADDING)

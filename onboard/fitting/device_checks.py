@@ -32,7 +32,7 @@ from drivers.outputs.motors import open_motors
 from drivers.outputs.sysfs import SysfsPwm
 from drivers.readings import DEPTH, SOUNDER
 from drivers.settings import PwmSettings
-from onboard.fitting.finding import Finding
+from onboard.fitting.finding import Finding, Verdict
 from onboard.fitting.instrument_checks import describe_sounder, has_sounder
 from onboard.fitting.pi import read_text
 
@@ -54,32 +54,33 @@ def check_sensors(settings: DeviceSettings, hardware: Hardware, calibration: Cal
     """All but the instruments."""
     sensors = [each for each in open_sensors(settings, hardware, calibration=calibration) if each.name in _READINGS]
     heading_from_gps = settings.compass.driver == "nmea" and all(sensor.name != "compass" for sensor in sensors)
-    # A sounder with no port of its own shares the compass's, or else the GPS receiver's.
-    has_own = any(sensor.name == SOUNDER for sensor in sensors)
-    carrier = None if has_own else "gps" if heading_from_gps or settings.compass.port is None else "compass"
+    carriers = _depth_carriers(settings, [sensor.name for sensor in sensors])
     for sensor in sensors:
         names = ["gps", "compass"] if sensor.name == "gps" and heading_from_gps else [sensor.name]
-        names += [SOUNDER] if sensor.name == carrier and has_sounder(settings) else []
-        expected = {name: _READINGS[name] for name in names}
+        expected = {name: _READINGS[name] for name in names if name != SOUNDER}
         try:
             with closing(sensor):
-                latest = _listen(sensor, hardware, set(expected.values()))
+                latest = _listen(sensor, hardware, {*expected.values(), *([Depth] if sensor.name in carriers else [])})
         except DeviceError as error:
-            is_optional = sensor.name == SOUNDER and not settings.sounder.required
-            yield Finding(
-                sensor.name,
-                "warning" if is_optional else "problem",
-                _other_baud(sensor.name, settings, hardware) or str(error),
-            )
+            verdict: Verdict = "warning" if sensor.name == SOUNDER and not settings.sounder.required else "problem"
+            yield Finding(sensor.name, verdict, _other_baud(sensor.name, settings, hardware) or str(error))
             continue
         for name, kind in expected.items():
-            reading = latest.get(kind) or (latest.get(NoFix) if name == "gps" else None)
-            if name == SOUNDER:
-                yield describe_sounder(settings.sounder, reading if isinstance(reading, Depth | Sample) else None)
-            else:
-                yield _describe_reading(name, reading, sensor)
+            yield _describe_reading(name, latest.get(kind) or (latest.get(NoFix) if name == "gps" else None), sensor)
+        depth = latest.get(Depth)
+        if sensor.name in carriers and (depth or sensor.name == carriers[-1]):
+            yield describe_sounder(settings.sounder, depth if isinstance(depth, Depth | Sample) else None)
+            carriers = []
         if isinstance(sensor.device, Compass) and sensor.device.sample is not None and calibration is None:
             yield Finding("calibration", "warning", "The compass has none. Run `wherry calibrate`.")
+
+
+def _depth_carriers(settings: DeviceSettings, sensors: list[str]) -> list[str]:
+    """The sensors on whose ports the sounder may be."""
+    if SOUNDER in sensors:
+        return [SOUNDER]
+    shared = ["gps", "compass"] if settings.compass.port else ["gps"]
+    return [name for name in sensors if name in shared] if has_sounder(settings) else []
 
 
 def check_outputs(settings: DeviceSettings, hardware: Hardware) -> Iterator[Finding]:

@@ -64,6 +64,11 @@ def test_a_line_that_does_not_fit_is_dropped_whole(line):
     assert read(b"12.5,8.25\n" + line + b"\n12.5,8.25\n") == [GOOD, GOOD]
 
 
+def test_a_title_padded_with_separators_is_no_reading():
+    samples = read(b"North basin,,\n1,12.5,8.25\n2,,\n", columns=["-", *COLUMNS])
+    assert samples == [GOOD, Sample({}, dict.fromkeys(COLUMNS, "error"))]
+
+
 def test_a_comma_is_not_guessed_at():
     assert read(b"12,5 8,25\n12,5\n") == [GOOD]
     assert read(b"1,234;8.25\n") == []
