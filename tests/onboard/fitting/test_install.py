@@ -110,7 +110,7 @@ def test_odd_paths_are_quoted_for_systemd_or_refused_before_anything_is_done(tmp
 
 
 def test_every_line_that_the_example_offers_is_a_setting(tmp_path):
-    text, offered = re.subn(r"(?m)^# (\w+ = )", r"\1", (ROOT / "systemd/boat.toml").read_text())
+    text, offered = re.subn(r"(?m)^# (\w+ = |\[[\w.]+\]$)", r"\1", (ROOT / "systemd/boat.toml").read_text())
     (tmp_path / "boat.toml").write_text(text)
     assert offered > 10
     assert load_settings(tmp_path / "boat.toml").pins.kill_switch == 17
