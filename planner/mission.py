@@ -50,6 +50,7 @@ class Waypoint(Struct, frozen=True, omit_defaults=True):
     dwell: float | None = None  # seconds to hold position, once the readings have settled if it waits for that
     settle: float | None = None  # the longest wait for the readings to settle, in seconds
     samples: tuple[Sampling, ...] | None = None  # None if the file says nothing of samples at any waypoint
+    transect: int | None = None  # the number of the one that it ends; the other end is the waypoint before or after
 
     def __post_init__(self) -> None:
         check_position(self.lat, self.lon)
@@ -125,6 +126,13 @@ class Mission(Struct, frozen=True, omit_defaults=True):
     def __post_init__(self) -> None:
         if self.home is not None:
             check_position(*self.home)
+
+    def other_end(self, index: int) -> int | None:
+        """If a waypoint is one end of a transect, the index of the other."""
+        if (transect := self.waypoints[index].transect) is None:
+            return None
+        beside = (other for other in (index - 1, index + 1) if 0 <= other < len(self.waypoints))
+        return next((other for other in beside if self.waypoints[other].transect == transect), None)
 
 
 class PlanOptions(Struct, frozen=True, omit_defaults=True, kw_only=True):

@@ -10,6 +10,7 @@ from planner.errors import MissionError
 from planner.frame import LocalFrame, geodesics, leg_lengths
 from planner.mission import LatLon, Mission, Plan, PlanOptions
 from planner.solvers import Solver, solver_named
+from planner.transects import favouring_transects, other_ends, with_whole_transects
 from planner.tsp.solve import Tour
 
 if TYPE_CHECKING:
@@ -46,8 +47,11 @@ def plan_route(mission: Mission, options: PlanOptions) -> Plan:
     distances = _distances_round_land(detours, len(mission.waypoints)) if detours and reorder else None
     built, interrupted = None, False
     if reorder:
-        tour = _solve(solver, stops, distances, options, start=0 if start or options.closed else None, began=began)
-        built, interrupted = _build_route(stops, tour.order, closed, detours), tour.interrupted
+        ends = other_ends(mission, first_waypoint)
+        costs = favouring_transects(stops, distances, ends) if ends else distances
+        tour = _solve(solver, stops, costs, options, start=0 if start or options.closed else None, began=began)
+        order = with_whole_transects(tour.order, ends, closed)
+        built, interrupted = _build_route(stops, order, closed, detours), tour.interrupted
 
     file_order_length = _estimated_file_order_length(distances, closed)
     if built is None or file_order_length <= _CLEARLY_LONGER * built.length:

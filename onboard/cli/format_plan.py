@@ -24,6 +24,8 @@ def _describe_route(plan: Plan) -> str:
         stations = count - 2 * survey.lanes
         first = f"through {_counted(stations, 'point')} and then " if stations else ""
         return f"{route} {first}along {lanes}, on a bearing of {survey.bearing_degrees:g}°."
+    if transects := len({waypoint.transect for waypoint in plan.waypoints} - {None}):
+        route += f" along {_counted(transects, 'transect')} and"
     order = describe_order(plan.length, plan.file_order_length, plan.reordered, " m")
     return f"{route} through {_counted(count, 'point')}. {order}"
 

@@ -116,7 +116,7 @@ class Planning:
         if self.survey is not None and self.file is None:
             mission = Mission((), name=f"Survey of {Path(self.survey).stem}")
         else:
-            mission = parse_mission(self.source, crs=self.crs)
+            mission = parse_mission(self.source, keep_order=self.keep_order, crs=self.crs)
         if self.fence is not None:
             mission = _with_fence(mission, self.fence, self.crs)
         if self.survey is not None:

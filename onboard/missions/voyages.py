@@ -102,22 +102,25 @@ def too_far_to_resume(mission: Mission, places: Sequence[LatLon], limits: Limits
     )
 
 
-def _is_lane_end(mission: Mission, number: int | None) -> bool:
-    """A survey's last waypoints are the start and the end of each lane in turn."""
-    from_last = len(mission.waypoints) - 1 - (number or 0)
-    return (
-        number is not None and mission.survey is not None and from_last < 2 * mission.survey.lanes and not from_last % 2
-    )
+def _lane_starts(mission: Mission, numbers: Sequence[int | None]) -> dict[int | None, int]:
+    """For each of these waypoints, in sailing order, that ends a lane or a transect, the one that starts it."""
+    count, lanes = len(mission.waypoints), mission.survey.lanes if mission.survey else 0
+    # A survey's last waypoints are the start and the end of each lane in turn. A transect is sailed either way.
+    starts: dict[int | None, int] = {end: end - 1 for end in range(count - 2 * lanes + 1, count, 2)}
+    for number, following in pairwise([*numbers, None]):
+        if number is not None and (other := mission.other_end(number)) is not None and other != following:
+            starts[number] = other
+    return starts
 
 
 def _stops(mission: Mission, progress: Progress) -> Iterator[tuple[Waypoint, int | None]]:
     """The remaining waypoints with their numbers. A lane whose start is visited is led into by a point with none."""
-    previous = None
+    previous, starts = None, _lane_starts(mission, progress.remaining)
     for number in progress.remaining:
         point = mission.waypoints[number]
-        if _is_lane_end(mission, number) and previous != number - 1:
+        if number in starts and previous != starts[number]:
             end, place = progress.lane_point or (None, None)
-            lat, lon = place if place and end == number else mission.waypoints[number - 1].position
+            lat, lon = place if place and end == number else mission.waypoints[starts[number]].position
             yield Waypoint(f"The rest of the lane to {point.name}", lat, lon), None
         yield point, number
         previous = number
@@ -127,10 +130,11 @@ def _marks(plan: Plan, mission: Mission, numbers: Sequence[int | None]) -> tuple
     """`numbers` gives the place in the mission of each of the plan's waypoints. A bare start is no mark."""
     marks: list[GeoMark] = []
     detour: list[LatLon] = []
+    starts = _lane_starts(mission, [numbers[index] for index in plan.order])
     for place, (position, index) in enumerate(zip(plan.route, plan.visits, strict=True)):
         if index is not None:
             point, number = plan.waypoints[index], numbers[index]
-            lane, name = _is_lane_end(mission, number), "" if number is None else point.name
+            lane, name = number in starts, "" if number is None else point.name
             # A detour is sailed as the leg that it is part of.
             marks += (GeoMark(*each, speed=point.speed, lane=lane) for each in detour)
             mark = GeoMark(*position, number, name, point.radius, point.speed, point.dwell, lane)

@@ -6,14 +6,15 @@ from planner.formats.source import FilePath, Source
 from planner.mission import Fence, Mission, Plan
 
 
-def read_mission(path: FilePath, *, crs: str | None = None) -> Mission:
+def read_mission(path: FilePath, *, crs: str | None = None, keep_order: bool = False) -> Mission:
     """Reads a mission file, or standard input for "-". The format is told from the content.
 
-    `crs`, such as "EPSG:25832", is the system of eastings and northings in a file that names none.
+    `crs`, such as "EPSG:25832", is the system of eastings and northings in a file that names none. With
+    `keep_order`, a table that comes back to a station is a route, and those rows are not merged.
     """
     from planner.formats.reading import parse_mission
 
-    return parse_mission(Source.load(path), crs=crs)
+    return parse_mission(Source.load(path), keep_order=keep_order, crs=crs)
 
 
 def read_fence(path: FilePath, *, crs: str | None = None) -> Fence:

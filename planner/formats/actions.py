@@ -34,6 +34,7 @@ _Warn = Callable[[str, str], None]  # a remark, and its place
 
 _ASKS_FOR_SAMPLES = ActionKind.SAMPLE, ActionKind.SAMPLER, ActionKind.BOTTLE, ActionKind.SECONDS
 _MOST_SAMPLINGS_IN_ALL = 200_000
+_MOST_REMARKS = 10
 _EXAMPLES = {
     ActionKind.SAMPLE: "yes or no",
     ActionKind.SAMPLER: "a sampler's number or name",
@@ -70,9 +71,16 @@ def apply_actions(content: Content) -> None:
     rows, content.station_cells, waypoints = content.station_cells, [], content.waypoints
     columns = _columns(rows, waypoints, content.warn)
     samplings = 0
+    said: set[str] = set()
+
+    def warn(remark: str, place: str) -> None:
+        if len(said) < _MOST_REMARKS:
+            said.add(remark)
+        content.warn(remark if remark in said else "further actions are not understood, so are not done.", place)
+
     for row in rows if columns else []:
         with at(row.place):
-            actions = _read_row(row, columns, content.warn)
+            actions = _read_row(row, columns, warn)
             waypoints[row.waypoint] = _with_actions(waypoints[row.waypoint], actions)
             if (samplings := samplings + len(actions.samples or ())) > _MOST_SAMPLINGS_IN_ALL:
                 raise MissionError(f"more than the limit of {_MOST_SAMPLINGS_IN_ALL:,} samples. Split the mission.")
@@ -134,6 +142,8 @@ def _column(
             warn(f"{named} holds values such as {quoted(others[0])}, which name no sampler, so is not used.")
             return None
         else:
+            if people := [cell for cell in others if cell[0].isupper() and not cell[-1].isdigit()]:
+                warn(f"in {named}, {quoted(people[0])} is taken as a sampler. If it is a person, rename the column.")
             return _ActionColumn(heading, one_is_yes=False)
     if heading.kind is ActionKind.BOTTLE:
         return _ActionColumn(heading, one_is_yes=flags and 0 in numbers)

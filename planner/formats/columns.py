@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from planner.formats.coordinates import Axis
 
@@ -29,11 +30,16 @@ _STEMS: dict[Axis, str] = {
     "latitude": "latt?itud(?:e|ine)?|lat|breite(?:ngrad)?|breedtegraad|широта|纬度|緯度",
     "longitude": "longt?itud(?:e|ine)?|long|lon|lng|(?:lange|laenge)(?:ngrad)?|lengtegraad|долгота|经度|経度|經度",
 }
-_PLANE: dict[Axis, str] = {
-    "latitude": "(?:point|coord|gps|utm|pos|dd|wgs84)?(?:y|northing|north)",
-    "longitude": "(?:point|coord|gps|utm|pos|dd|wgs84)?(?:x|easting|east)",
+_GRIDS = "utm|mga|nztm|nzmg|bng|osgb|itm|gk|lv|stateplane|grid"
+_AROUND_PLANE = (
+    rf"(?:{_GRIDS}|point|coord(?:inate)?s?|koord(?:inate)?|gps|pos|dd|zone|os|sp|nad|wgs|etrs|gda|epsg|z?\d++[a-z]??)"
+)
+# For each axis of a map, the words that can mean nothing else, and the short ones.
+_PLANE: dict[Axis, tuple[str, str]] = {
+    "latitude": ("northings?|hochwert|nordwert", "y|north|nord"),
+    "longitude": ("eastings?|rechtswert|ostwert", "x|east|ost"),
 }
-_QUALIFIERS = "(?:decimal|dec|degrees?|deg|dd|d|dms|ddm|dm|wgs|nad|(?:19)?8[34]|gps|coord(?:inate)?|[nsew]){0,4}"
+_QUALIFIERS = "(?:decimal|dec|degrees?|deg|dd|d|dms|ddm|dm|wgs|nad|(?:19)?(?:8[34]|27)|gps|coord(?:inate)?|[nsew]){0,4}"
 _OWNERS = "(?:site|station|stn|sta|point|wp|wpt|sample|start|target|loc)?"
 # A heading with one of these words may look like a position's, but its column holds no position.
 _ASIDES = {"name", "term", "err", "error", "accuracy", "uncertainty", "precision", "sd", "std", "sigma", "offset"}
@@ -57,13 +63,21 @@ _PAIR = re.compile(
     "(?:gps)?(?:coordinates?|coords?|position|location|wkt|geometry|geom|gps)?"
     f"(?:(?:{_STEMS['latitude']})(?:{_STEMS['longitude']})|(?P<reversed>(?:{_STEMS['longitude']})(?:{_STEMS['latitude']})))?"
 )
+_PLACE = "(?:monitoring|sampling|sample)?(?:station|site|waypoint|point|wp|wpt|location|stn|mloc)"
+_IDENTIFIER = "(?:id|identifier|code|cd|no|num|number)"
+_NOT_THE_PLACE = (
+    "org|agency|provider|project|program|county|state|country|type|datum|method|characteristic|parameter|unit|media"
+    "|file|user|observer|collector|operator|owner|contact|laboratory|taxon|species|aquifer|equipment|sampler|bottle"
+)
 # The best first.
 _NAMES = (
     "name|nom|nombre|nome|naam|名称",
-    "(?:station|site|waypoint|point|wp|wpt|location)(?:name)?|label|title",
-    "(?:station|site|waypoint|point|wp|wpt|location)(?:id|code|no|number)",
-    "sample(?:name|id|code|no|number)?",
-    ".*name",
+    f"{_PLACE}(?:name|nm)?|label|title",
+    f"{_PLACE}{_IDENTIFIER}",
+    f"sample(?:name|{_IDENTIFIER})?|transect(?:name|{_IDENTIFIER})?",
+    ".*(?:station|site|location)name",
+    f"(?!.*(?:{_NOT_THE_PLACE})).*name",
+    f".*(?:station|site){_IDENTIFIER}|(?:line|lane){_IDENTIFIER}?|messstelle|estacion|站位|站号|地点名?",
     "id|ident|no|nr|number|code",
 )
 
@@ -83,15 +97,30 @@ class AxisColumns:
 
 
 class Header:
-    def __init__(self, cells: Sequence[str]) -> None:
+    def __init__(self, cells: Sequence[str], read_as: Sequence[str] | None = None) -> None:
+        """`read_as` gives other headings to go by, with those of the columns to pass over left empty."""
         self.cells = cells
-        self._words = [words_of(cell) for cell in cells]
+        self._words = [words_of(cell) if cell else [] for cell in read_as or cells]
         self._keys = ["".join(words) for words in self._words]
         self.pair, self.longitude_first = self._find_pair()
         self.latitude = self._find_axis("latitude")
         self.longitude = self._find_axis("longitude")
-        self.name = next((column for pattern in _NAMES for column in self._matching(pattern)), None)
-        self.order = self._first("".join(words_of(ORDER_COLUMN)))
+
+    @cached_property
+    def names(self) -> list[int]:
+        """The columns that may name a point, the likeliest first."""
+        return list(dict.fromkeys(column for pattern in _NAMES for column in self.matching(pattern)))
+
+    @property
+    def name(self) -> int | None:
+        return next(iter(self.names), None)
+
+    @property
+    def position_columns(self) -> list[int]:
+        if not (self.has_axes and self.latitude and self.longitude):
+            return [] if self.pair is None else [self.pair]
+        parts = ((axis.degrees, axis.minutes, axis.seconds, axis.letter) for axis in (self.latitude, self.longitude))
+        return [column for columns in parts for column in columns if column is not None]
 
     @property
     def has_axes(self) -> bool:
@@ -107,20 +136,21 @@ class Header:
     def setting(self, setting: str) -> tuple[int, float] | None:
         """The column of "radius", "speed" or "dwell", and its unit in SI."""
         for unit, factor in UNITS[setting].items():
-            if (column := self._first(f"{_SETTINGS[setting]}(?:in)?{unit}")) is not None:
+            if (column := self.first(f"{_SETTINGS[setting]}(?:in)?{unit}")) is not None:
                 return column, factor
         return None
 
     def near_misses(self, setting: str) -> list[int]:
         """Columns that begin like a setting but are not read as one."""
-        return [] if self.setting(setting) else self._matching(f"{_SETTINGS[setting]}.+")
+        return [] if self.setting(setting) else self.matching(f"{_SETTINGS[setting]}.+")
 
-    def _matching(self, pattern: str) -> list[int]:
+    def matching(self, pattern: str) -> list[int]:
+        """The columns whose headings match, once in lower case and without spaces or punctuation."""
         matches = re.compile(pattern).fullmatch
         return [column for column, key in enumerate(self._keys) if key and matches(key)]
 
-    def _first(self, pattern: str) -> int | None:
-        return next(iter(self._matching(pattern)), None)
+    def first(self, pattern: str) -> int | None:
+        return next(iter(self.matching(pattern)), None)
 
     def _find_pair(self) -> tuple[int | None, bool]:
         for column, key in enumerate(self._keys):
@@ -130,23 +160,23 @@ class Header:
 
     def _find_axis(self, axis: Axis) -> AxisColumns | None:
         stem = f"(?>{_STEMS[axis]})"
-        parts = {part: self._first(f"{stem}{pattern}") for part, pattern in _PARTS.items()}
-        if self._matching(f"{stem}max"):  # so "min" is a minimum
+        parts = {part: self.first(f"{stem}{pattern}") for part, pattern in _PARTS.items()}
+        if self.matching(f"{stem}max"):  # so "min" is a minimum
             parts["minutes"] = None
         if parts["letter"] is None:
-            parts["letter"] = self._first("".join(word[0] for word in _HEMISPHERES[axis]))
+            parts["letter"] = self.first("".join(word[0] for word in _HEMISPHERES[axis]))
         named = self._naming(stem)
         if named == [parts["letter"]]:  # "Longitude (E/W)", with no other column of longitudes
             parts["letter"] = None
         named = [column for column in named if column not in (self.pair, *parts.values())]
-        found = named or self._matching(f"{_PLANE[axis]}{_QUALIFIERS}(?:utm.*|m|ft|metres|meters|feet)?")
+        found = named or self._on_plane(axis)
         if not found:
             return None
 
         column = found[0]
         if parts["minutes"] is not None and parts["minutes"] - 1 in found:
             column = parts["minutes"] - 1
-            if parts["seconds"] is None and column + 2 in self._matching(f"{stem}s"):
+            if parts["seconds"] is None and column + 2 in self.matching(f"{stem}s"):
                 parts["seconds"] = column + 2
             # A field sheet often works out decimal degrees beside them, and only those have a sign.
             decimal = [other for other in found if other != column and re.search("dd|dec", self._keys[other])]
@@ -165,23 +195,37 @@ class Header:
     def _naming(self, stem: str) -> list[int]:
         """The columns headed as a latitude, or as a longitude, the likeliest first."""
         columns = (
-            self._matching(f"{_QUALIFIERS}{stem}{_QUALIFIERS}")
-            or [
-                column
-                for column, words in enumerate(self._words)
-                if any(re.fullmatch(stem, word) for word in words) and _ASIDES.isdisjoint(words)
-            ]
-            or self._matching(rf"{_OWNERS}{stem}{_QUALIFIERS}\d?")
+            self.matching(f"{_QUALIFIERS}{stem}{_QUALIFIERS}")
+            or self._with_word(stem)
+            or self.matching(rf"{_OWNERS}{stem}{_QUALIFIERS}\d?")
         )
         # These are also the everyday German for width and length.
-        return sorted(columns, key=lambda column: self._keys[column] in ("breite", "lange", "laenge"))
+        doubtful = "breite", "lange", "laenge"
+        return sorted(columns, key=lambda column: (self._keys[column] in doubtful, "27" in self._keys[column]))
+
+    def _on_plane(self, axis: Axis) -> list[int]:
+        """The columns headed as an axis of a map."""
+        (word, short), letter = _PLANE[axis], _HEMISPHERES[axis][0][0]
+        around, unit = f"{_AROUND_PLANE}{{0,6}}", "(?:utm.*|m|ft|usft|metres|meters|feet)?"
+        return (
+            self.matching(f"{around}(?:{word}|{short}){around}{_QUALIFIERS}{unit}")
+            or self._with_word(word)
+            or self.matching(f"(?=.*(?:{_GRIDS})){around}{letter}{around}{unit}")
+            or (self.matching(f"{letter}m?") if self.matching("em?") and self.matching("nm?") else [])
+        )
+
+    def _with_word(self, pattern: str) -> list[int]:
+        matches = re.compile(pattern).fullmatch
+        return [
+            column for column, words in enumerate(self._words) if any(map(matches, words)) and _ASIDES.isdisjoint(words)
+        ]
 
     def _add_neighbours(self, column: int, parts: dict[str, int | None]) -> None:
         """Takes columns headed only "min", "sec" or "hemisphere" as parts of the angle that they follow."""
         for part, pattern in _NEIGHBOURS.items():
             if part == "seconds" and parts["minutes"] is None:
                 continue
-            alike = self._matching(pattern)
+            alike = self.matching(pattern)
             # A lone such column is not part of an angle.
             if parts[part] is None and column + 1 in alike and len(alike) > 1:
                 parts[part] = column + 1

@@ -33,6 +33,7 @@ class StationCells(NamedTuple):
 class Content:
     for_fence: bool = False  # the file was given as a fence, not as a mission
     crs: "CoordinateSystem | None" = None  # --crs: of eastings and northings, if the file names no system
+    keep_order: bool = False  # --keep-order: a list of points is a route, which may come back to one of them
     name: str = ""
     waypoints: list[Waypoint] = field(default_factory=list)
     home: LatLon | None = None

@@ -107,6 +107,14 @@ class CoordinateSystem:
         """How far each point lies outside the system's area of use."""
         return _outside(self._area, self._in_degrees(self._unproject(np.asarray(xy, dtype=np.float64).reshape(-1, 2))))
 
+    def covers(self, positions: ArrayLike) -> bool:
+        """Whether all these latitudes and longitudes are in or near the system's area of use."""
+        return bool((_outside(self._area, np.asarray(positions, dtype=np.float64)) <= _WARN_BEYOND).all())
+
+    def fits(self, xy: ArrayLike) -> NDArray[np.bool_]:
+        """Which points are in or near the system's area of use."""
+        return self.degrees_outside(xy) <= _WARN_BEYOND
+
     @cached_property
     def _area(self) -> _Bounds | None:
         if self._plain.area_of_use is None and self.is_projected and (code := self._plain.to_authority()):
@@ -168,7 +176,10 @@ class CoordinateSystem:
             outside = _outside(shift.area, positions)
             choice[outside < least] = index
             least = np.minimum(least, outside)
-        if least.max() > _REFUSE_BEYOND:
+        null = [index for index, shift in enumerate(self._shifts) if "noop" in shift.transformer.definition]
+        if null:  # a datum that is taken as WGS84 needs no parameters for the place
+            choice[least > 1] = null[0]
+        elif least.max() > _REFUSE_BEYOND:
             lat, lon = positions[least.argmax()]
             raise MissionError(
                 f"latitude {lat:.6g}, longitude {lon:.6g} is far from anywhere that {self.name} is used, so its datum "

@@ -3,6 +3,7 @@
 import re
 import warnings
 from contextlib import suppress
+from typing import NamedTuple
 
 from pyproj import CRS
 from pyproj.crs import ProjectedCRS
@@ -27,6 +28,9 @@ _CODES = {
     "pr|puertorico": 4139,
     "guam(?:1963)?": 4675,
     "amsma|americansamoa(?:1962)?": 4169,
+    "wake(?:island)?(?:1952)?": 4733,
+    "jhnsn|johnstonisland(?:1961)?": 4725,
+    "astro|midway(?:astro)?(?:1961)?": 4727,
     "etrs(?:19)?89|euref(?:89|fin)": 4258,
     "ed(?:19)?50|european(?:datum)?1950": 4230,
     "osgb(?:19)?36": 4277,
@@ -62,16 +66,51 @@ _UTM = re.compile(
     r"(?P<after>(?:(?:wgs|nad|etrs|ed|gda|agd|sirgas).*)?)"
 )
 _ZONE = re.compile(r"(?:utm)?(?:zone|z)?(\d\d?)(north|south|[c-hj-np-x])?")
+# In a heading or a title, only names that can mean nothing else: not "Tokyo" or "PR".
+_NAME_WITHIN = re.compile(
+    r"(?:nad|wgs|etrs|osgb|gda|agd|nzgd|jgd|cgcs|sirgas|sweref|\bed|\blv) ?(?:\d{4}|\d\d)(?: ?(?:2011|harn|csrs|tm\b))?"
+    r"|nztm|nzmg|\bbng\b|british national grid|tm35fin|lambert 93|north american datum (?:of )?\d{4}|tokyo datum"
+    r"|old hawaiian|日本測地系|世界測地系"
+)
+_ZONE_WITHIN = re.compile(r"(?:(?:utm|mga) ?(?:zone|z)?|\bzone) ?(\d\d?(?!\d)(?: ?(?:north|south|[c-hj-np-x])\b)?)")
+_FILLERS = re.compile(r"\b(?:utm|mga|lat\w*|lon\w*|geographic|decimal|degrees|dd|gps|datum|met(?:er|re)s|m|g\d+)\b")
 _BANDS = "cdefghjklmnpqrstuvwx"  # each 8° of latitude, from 80° S
+
+
+class StatedSystem(NamedTuple):
+    """What a cell, a heading or a title says."""
+
+    systems: tuple[CRS, ...] = ()  # a datum is a geographic system
+    zone: str = ""  # of UTM
+
+
+def stated_within(text: str) -> StatedSystem:
+    """From a heading such as "Easting_NAD83_UTM15N", or a title."""
+    plain = _spaced(text[:1000])
+    codes = [_defined(f"EPSG:{code}") for code in dict.fromkeys(_CODE_WITHIN.findall(plain))]
+    named = codes or [_listed(key) for key in dict.fromkeys(map(_key, _NAME_WITHIN.findall(plain)))]
+    zone = _ZONE_WITHIN.search(plain) if "utm" in plain or "mga" in plain else None
+    return StatedSystem(tuple(filter(None, named)), zone[1] if zone else "")
+
+
+def stated_by(cell: str) -> StatedSystem:
+    """From a cell that should be a system's name. A zone is kept apart, since its datum may be in another cell."""
+    if len(cell) <= _LONGEST and (crs := _find(cell)):
+        return StatedSystem((crs,))
+    within = stated_within(cell)
+    rest = _FILLERS.sub("", _ZONE_WITHIN.sub("", _spaced(cell[:1000]))).strip()
+    if len(within.systems) == 1 or not rest:
+        return within
+    if crs := _find(rest):
+        return StatedSystem((crs,), within.zone)
+    raise _unknown(cell)
 
 
 def crs_named(text: str) -> CRS:
     text = text.strip("\ufeff\0 \t\r\n")
-    crs = _find(text) if len(text) <= _LONGEST else None
+    crs = _find(text) or _utm_named(_key(text)) if len(text) <= _LONGEST else None
     if crs is None:
-        raise MissionError(
-            f"{quoted(text)} is not a coordinate system or datum that Wherry knows. Give its code, such as EPSG:25832."
-        )
+        raise _unknown(text)
     return crs
 
 
@@ -97,7 +136,7 @@ def band_latitudes(letter: str) -> tuple[float, float]:
 
 
 def hemisphere_of(datum: CRS | None) -> str:
-    """ "north" or "south" for a datum that is used on one side of the equator only, else nothing."""
+    """For a datum that is used on one side of the equator only, "north" or "south". Else nothing."""
     area = datum.area_of_use if datum else None
     return "" if area is None else "north" if area.south >= 0 else "south" if area.north <= 0 else ""
 
@@ -111,8 +150,17 @@ def _find(text: str) -> CRS | None:
         return None
     if code := _CODE_WITHIN.search(text):
         return _defined(f"EPSG:{code[1]}")
-    key = _key(text)
-    return _listed(key) or _by_exact_name(text) or _utm_named(key)
+    return _listed(_key(text)) or _by_exact_name(text)
+
+
+def _unknown(text: str) -> MissionError:
+    return MissionError(
+        f"{quoted(text)} is not a coordinate system or datum that Wherry knows. Give its code, such as EPSG:25832."
+    )
+
+
+def _spaced(text: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
 def _listed(key: str) -> CRS | None:

@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Callable, Iterator
+from itertools import islice, takewhile
 
 from planner.errors import MissionError
 from planner.formats import limits
@@ -12,41 +12,69 @@ from planner.formats.columns import ORDER_COLUMN, UNITS
 from planner.formats.content import HOME, Content
 from planner.formats.export_route import ACTION, ExportRoute, actions_of, decimal, settings_of
 from planner.formats.source import Source, at
-from planner.formats.table import HEADER_SEARCH_ROWS, Row, find_header, no_header, read_rows
+from planner.formats.table import read_rows
+from planner.formats.table_header import HEADER_SEARCH_ROWS, TableStart, find_header, guess_header, no_header
+from planner.formats.table_layout import WIDEST_HEADER
+from planner.formats.table_positions import Row
 from planner.formats.text import csv_text
 from planner.mission import Waypoint
 
 _DELIMITERS = ",;\t| "
 _LONGEST_LINE = 100_000
+_MOST_LINES_IN_ROW = 200
+_MOST_COMMENTS = 50  # that are searched for a header, or for a datum
 _ONE_CELL = re.compile(r'"((?:[^"]|"")*+)"[,;\t]*')
+_COMMENT = re.compile(r'"?#(?!\d)|[\s,;]*$')
+
+_Lines = Callable[[], Iterator[str]]  # from the top, each time that it is called
 
 
 def read(source: Source, content: Content) -> None:
-    lines = source.lines()
-    if max(map(len, lines)) > _LONGEST_LINE:
-        raise MissionError(f"a line is longer than the limit of {_LONGEST_LINE:,} characters. Give one point a line.")
-    _read_lines(lines, content)
+    limits.check_parts(sum(piece.count("\n") for piece in [source.text]), "lines")
+    comments = sum(1 for _ in takewhile(_COMMENT.match, _lines(source)))
 
+    def lines() -> Iterator[str]:
+        # A long block of comments, as the USGS writes, would hide the header. Its last line may be the header.
+        passed = range(_MOST_COMMENTS // 2, comments - _MOST_COMMENTS // 2)
+        return ("" if number in passed else line for number, line in enumerate(_lines(source)))
 
-def _read_lines(lines: list[str], content: Content, *, unwrapped: bool = False) -> None:
-    top = list(islice(filter(re.compile(r"\w").search, lines), HEADER_SEARCH_ROWS))
-
-    # Choose the delimiter that reveals a header, preferably one with a column for each axis.
-    headers = [(delimiter, find_header(_split(top, delimiter))) for delimiter in _DELIMITERS]
-    ranked = [(found[1].has_axes, delimiter != " ", found[0], delimiter) for delimiter, found in headers if found]
-    ranked = [rank for rank in ranked if rank[0] or rank[1]]
-    delimiter = max(ranked, key=lambda rank: (rank[1], rank[0], rank[2]))[3] if ranked else _commonest(top)
-
-    found = find_header(_rows(lines, delimiter))
-    if found is None and not unwrapped and any(map(_ONE_CELL.fullmatch, top[:1])):
-        _read_lines([_unwrap(line) for line in lines], content, unwrapped=True)
-        return
+    found = _find_table(lines, content)
+    if found is None and any(map(_ONE_CELL.fullmatch, _top(lines)[:1])):
+        found = _find_table(lambda: map(_unwrap, lines()), content)
     if found is None:
-        raise no_header(_rows(lines, delimiter))
-    index, header = found
-    if len(lines) > limits.MAX_POINTS:
-        content.check_count(sum(1 for _ in islice(_rows(lines, delimiter), index + 2, 2 * limits.MAX_FENCE_VERTICES)))
-    read_rows(header, islice(_rows(lines, delimiter), index + 1, None), content)
+        raise no_header(_rows(lines(), _commonest(_top(lines))))
+    read_rows(*found, content)
+
+
+def _find_table(lines: _Lines, content: Content) -> tuple[TableStart, Iterator[Row]] | None:
+    top = _top(lines)
+    # Choose the delimiter that reveals a header, preferably one with a column for each axis.
+    starts = [(delimiter, find_header(_split(top, delimiter))) for delimiter in _DELIMITERS]
+    ranked = [(each != " ", start.layout.has_axes, start.header_row, each) for each, start in starts if start]
+    ranked = [rank for rank in ranked if rank[0] or rank[1]]
+    delimiter = max(ranked, key=lambda rank: rank[:3])[3] if ranked else _commonest(top)
+    if start := find_header(_rows(lines(), delimiter)):
+        return start, _rows(lines(), delimiter)
+    for delimiter in ";\t|, " if top else "":  # a comma may be a decimal one
+        if delimiter in top[-1] and (start := guess_header(_rows(lines(), delimiter), content)):
+            return start, _rows(lines(), delimiter)
+    return None
+
+
+def _lines(source: Source) -> Iterator[str]:
+    rest = ""
+    for piece in [source.text]:
+        *lines, rest = (rest + piece).split("\n")
+        if max(map(len, [*lines, rest])) > _LONGEST_LINE:
+            raise MissionError(
+                f"a line is longer than the limit of {_LONGEST_LINE:,} characters. Give one point a line."
+            )
+        yield from lines
+    yield rest
+
+
+def _top(lines: _Lines) -> list[str]:
+    return list(islice(filter(re.compile(r"\w").search, lines()), HEADER_SEARCH_ROWS))
 
 
 def write(export: ExportRoute) -> str:
@@ -77,22 +105,33 @@ def _commonest(lines: list[str]) -> str:
 
 def _split(lines: list[str], delimiter: str) -> Iterator[Row]:
     """Line by line, since with the wrong delimiter a quotation mark may seem never to close."""
-    return (Row("", next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))) for line in lines)
+    return (
+        Row("", next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))[:WIDEST_HEADER]) for line in lines
+    )
 
 
-def _rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+def _rows(lines: Iterator[str], delimiter: str) -> Iterator[Row]:
     """The rows that are not empty."""
-    reader = csv.reader((f"{line.strip(' ')}\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
-    start = 0
+    number = 1
+    of_row: list[str] = []
+
+    def fed() -> Iterator[str]:
+        for line in lines:
+            of_row.append(line)
+            if len(of_row) > _MOST_LINES_IN_ROW:
+                _refuse_quote(number)
+            yield f"{line.strip(' ')}\n"
+
     try:
-        for cells in reader:
-            if reader.line_num > start + 1:
-                _check_quotes(lines[start : reader.line_num], delimiter, start + 1)
+        for cells in csv.reader(fed(), delimiter=delimiter, skipinitialspace=True):
+            if len(of_row) > 1:
+                _check_quotes(of_row, delimiter, number)
             if any(map(str.strip, cells)):
-                yield Row(f"line {start + 1}", cells)
-            start = reader.line_num
+                yield Row(f"line {number}", cells[:WIDEST_HEADER])
+            number += len(of_row)
+            of_row.clear()
     except csv.Error:
-        _refuse_quote(start + 1)
+        _refuse_quote(number)
 
 
 def _check_quotes(lines: list[str], delimiter: str, number: int) -> None:

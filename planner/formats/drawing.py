@@ -123,7 +123,7 @@ class Drawing:
         for setting, key, unit in _setting_keys(tuple(feature.properties)):
             try:
                 if (value := parse_quantity(setting, feature.properties[key].strip(), unit)) is not None:
-                    Waypoint("", 0, 0, samples=None, **{setting: value})
+                    Waypoint("", 0, 0, samples=None, transect=None, **{setting: value})
                     settings[setting] = value
             except MissionError:
                 self.content.warn(f"its {setting} is not one that a boat can keep, so is not used.", feature.label)

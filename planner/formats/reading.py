@@ -26,8 +26,8 @@ _PLAN_WAYPOINT = re.compile(r'"command": ?16\b')
 _FAR = 50e3  # metres from the other points
 
 
-def parse_mission(source: Source, *, crs: str | None = None) -> Mission:
-    content = Content(crs=given_crs(crs))
+def parse_mission(source: Source, *, crs: str | None = None, keep_order: bool = False) -> Mission:
+    content = Content(keep_order=keep_order, crs=given_crs(crs))
     with at(source.name):
         _read(source, content)
         if not content.waypoints:

@@ -1,251 +1,188 @@
 """Rows of cells to waypoints, whether they come from a text file or a spreadsheet."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, zip_longest
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from itertools import chain, islice
+
+import numpy as np
+from msgspec.structs import replace
 
 from planner.errors import MissionError
 from planner.formats.action_columns import action_heading, holds_labels
 from planner.formats.actions import note_actions
-from planner.formats.columns import UNITS, AxisColumns, Header, words_of
-from planner.formats.content import Content, is_home
-from planner.formats.coordinates import LETTERS, Axis, parse_angle, parse_number, parse_position
-from planner.formats.quantities import parse_quantity
+from planner.formats.columns import UNITS
+from planner.formats.content import Content, clean_name
+from planner.formats.coordinates import parse_number
+from planner.formats.quantities import is_nothing, parse_quantity
 from planner.formats.source import at, quoted
+from planner.formats.table_checks import check_axes, check_settings
+from planner.formats.table_header import TableStart
+from planner.formats.table_layout import PositionColumns, TableLayout
+from planner.formats.table_positions import Coordinates, Row, check_signs, coordinates_in
+from planner.formats.table_stations import TableStation, TableStations
+from planner.formats.table_systems import RowSystem, TableSystems, system_of
 from planner.formats.text import from_csv_text
-from planner.frame import distance
-from planner.mission import LatLon
+from planner.mission import check_position
 
-HEADER_SEARCH_ROWS = 100
-_WIDEST_HEADER = 500
-# Metres of extent: above the first, x and y may not be degrees; above the second, they are not.
-_WIDE_IN_DEGREES, _WIDEST_IN_DEGREES = 50e3, 1e6
 _SUMMARIES = {"total", "totals", "sum", "mean", "average"}
-_REMARK = re.compile(r"(?!north|south|east|west|point|multipoint|srid=)[^\W\d]{3}", re.IGNORECASE)
-_UNIT = re.compile(r"(?:decimal|dec|dd|degrees?|deg|north|south|east|west|[nsew]){1,3}")
-_SPLIT_DECIMALS = re.compile(r"-?\d{1,3} \d{3,} -?\d{1,3} \d{3,}")
+_ROWS_TO_CHOOSE_NAMES = 200
+_MOST_SYSTEMS = 150  # every UTM zone, and some
+_MOST_LISTED = 1000  # rows that are left out
+_MOST_NOTES = 20
+_DAY = re.compile(r"(?=.*\d).*?(?=[ T]+\d\d?:\d\d|$)")
 
 
-class Row(NamedTuple):
-    place: str
-    cells: Sequence[str]
-
-    def cell(self, column: int | None) -> str:
-        return self.cells[column].strip() if column is not None and column < len(self.cells) else ""
-
-
-def find_header(rows: Iterable[Row]) -> tuple[int, Header] | None:
-    """Looks past any title for the row that names the position columns. `rows` leaves out the empty ones."""
-    top = list(islice(rows, HEADER_SEARCH_ROWS))
-    best: tuple[int, Header] | None = None
-    for index, row in enumerate(top):
-        header = Header(row.cells[:_WIDEST_HEADER])
-        if not header.has_axes and header.pair is None:
-            continue
-        # A title may speak of latitude and longitude too, but it has no position under it.
-        if any(_holds_position(header, below) for below in top[index + 1 : index + 2]):
-            return index, header
-        if header.has_axes or (best is None and any(_holds_position(header, below) for below in top[index + 1 :])):
-            best = index, header
-    return best
-
-
-def no_header(rows: Iterable[Row]) -> MissionError:
-    """Says what a table lacks."""
-    top = list(islice(rows, HEADER_SEARCH_ROWS))
-    for row in top:
-        header = Header(row.cells[:_WIDEST_HEADER])
-        if bool(header.latitude) != bool(header.longitude) and len(row.cells) > 1:
-            missing, heading = ("longitude", "lon") if header.latitude else ("latitude", "lat")
-            headings = ", ".join(quoted(cell) for cell in row.cells[:12])
-            return MissionError(f'no {missing} column among {headings} ({row.place}). Head one "{heading}".')
-    begins = f" ({top[0].place} is {quoted(','.join(top[0].cells[:20]))})" if top else ""
-    return MissionError(f"no latitude and longitude columns{begins}. Begin a table with a header such as name,lat,lon.")
-
-
-def read_rows(header: Header, rows: Iterable[Row], content: Content) -> None:
-    """Reads the rows below the header."""
-    header, rows = _with_units(header, iter(rows))
-    content.ordered = header.order is not None
-    top = list(islice(rows, 1000))
-    rows = chain(top, rows)
-    if (
-        header.name is not None
-        and action_heading(header.cells[header.name])
-        and not holds_labels([row.cell(header.name) for row in top])
-    ):
-        header.name = None
-    actions = [column for column, title in enumerate(header.cells) if action_heading(title)]
-    settings = _setting_columns(header)
-    signed = False
-    signs: set[tuple[int, bool]] = set()
-    for row in _in_route_order(header, rows):
+def read_rows(start: TableStart, rows: Iterable[Row], content: Content) -> None:
+    """`rows` is the whole table, with its title and header."""
+    below = islice(rows, start.skip, None)
+    top = list(islice(below, _ROWS_TO_CHOOSE_NAMES))
+    reader = _RowReader(start, top, content)
+    for row in chain(top, below):
         with at(row.place):
-            name = from_csv_text(row.cell(header.name))
-            if name.casefold() in _SUMMARIES and not row.cell(header.order):
-                content.warn("a summary of the rows above, so left out.", f"{row.place} ({quoted(name)})")
-                continue
-            position = _position(header, row)
-            if position is None and header.is_repeated_in(row.cells):
-                if row.cells[:_WIDEST_HEADER] != header.cells:
-                    header = Header(row.cells[:_WIDEST_HEADER])
-                    settings = _setting_columns(header)
-                continue
-            if position is None:
-                content.warn("no position, so left out.", f"{row.place} ({quoted(name)})" if name else row.place)
-                continue
-            _check_signs(header, row, signs)
-            values = {key: parse_quantity(key, row.cell(column), unit) for key, (column, unit) in settings.items()}
-            content.add_point(name, position, **values)
-            if not is_home(name):
-                note_actions(content, row.place, ((header.cells[column], row.cell(column)) for column in actions))
-            signed = signed or min(position) < 0
-    _check_columns(header, content, signed)
+            reader.read(row)
+    stations = reader.finish()
+    in_degrees = not any(station.system.projected for station in stations)
+    signed = any(min(station.position) < 0 for station in stations)
+    _convert(stations, TableSystems(reader.notes, content))
+    content.ordered = start.layout.order is not None
+    stations.sort(key=lambda station: station.rank)
+    stations.reverse()
+    while stations:  # each is freed as its waypoint is made
+        _add(stations.pop(), content)
+    check_settings(reader.layout.header, content)
+    check_axes(reader.layout.positions[0].header, content, signed=signed, in_degrees=in_degrees)
 
 
-def _with_units(header: Header, rows: Iterator[Row]) -> tuple[Header, Iterator[Row]]:
-    """A row of units under the headings, such as "°W" or "deg" and "min", is part of them."""
-    first = list(islice(rows, 1))
-    if first and header.latitude and header.longitude:
-        units = (first[0].cell(axis.degrees) for axis in (header.latitude, header.longitude))
-        if all(_UNIT.fullmatch("".join(words_of(unit))) for unit in units):
-            cells = islice(zip_longest(header.cells, first[0].cells, fillvalue=""), _WIDEST_HEADER)
-            named = header.name, header.order
-            joined = Header([top if column in named else f"{top} {unit}" for column, (top, unit) in enumerate(cells)])
-            if joined.has_axes:
-                return joined, rows
-    return header, chain(first, rows)
+class _RowReader:
+    def __init__(self, start: TableStart, top: Sequence[Row], content: Content) -> None:
+        self.notes = list(start.titles)
+        self._content = content
+        self._stations = TableStations(start.layout, content)
+        self._systems: dict[RowSystem, RowSystem] = {}
+        self._signs: set[tuple[int, bool]] = set()
+        self._left_out = 0
+        self._follow(start.layout, top)
 
+    def read(self, row: Row) -> None:
+        layout = self.layout
+        name = next(filter(None, (clean_name(from_csv_text(row.cell(column))) for column in self._names)), "")
+        if name.casefold() in _SUMMARIES and not row.cell(layout.order):
+            self._leave_out("a summary of the rows above, so left out.", row, name)
+        elif found := self._position(row):
+            self._stations.add(self._station(row, name, *found))
+        elif layout.positions[0].header.is_repeated_in(row.cells):
+            if row.cells[: len(layout.cells)] != layout.cells and (other := TableLayout(row.cells)).positions:
+                self._follow(other, [])
+        else:
+            self._leave_out("no position, so left out.", row, name)
+            if self._left_out <= _MOST_NOTES and sum(map(bool, row.cells)) <= 2:
+                self.notes.append(" ".join(row.cells))
 
-def _setting_columns(header: Header) -> dict[str, tuple[int, float]]:
-    return {setting: found for setting in UNITS if (found := header.setting(setting))}
+    def finish(self) -> list[TableStation]:
+        if self._left_out > _MOST_LISTED:
+            self._content.warn(f"in all, {self._left_out:,} rows are left out.")
+        if self.layout.end_is_guessed:
+            self._content.warn("the two positions in each row are taken as the start and the end of a transect.")
+        return self._stations.finish()
 
+    def _follow(self, layout: TableLayout, top: Sequence[Row]) -> None:
+        self.layout = layout
+        self._names = _name_columns(layout, top)
+        self._actions = (
+            [] if self._content.for_fence else [each for each in layout.actions if each not in self._names[:1]]
+        )
+        self._grid = layout.grid if layout.zone is not None or self._content.crs else None
 
-def _check_signs(header: Header, row: Row, signs: set[tuple[int, bool]]) -> None:
-    """Under a heading of west, 70 and -70 both mean west. A column with both signs is ambiguous, and is refused."""
-    for axis in header.latitude, header.longitude:
-        if axis and axis.hemisphere in ("S", "W") and (number := parse_number(row.cell(axis.degrees))):
-            signs.add((axis.degrees, number < 0))
-            if (axis.degrees, number > 0) in signs:
-                raise MissionError(
-                    f"column {quoted(header.cells[axis.degrees])} names a hemisphere, but has numbers of both signs. "
-                    "Take the letter out of its heading, and make south and west negative."
-                )
+    def _leave_out(self, why: str, row: Row, name: str) -> None:
+        self._left_out += 1
+        if self._left_out <= _MOST_LISTED:
+            self._content.warn(why, f"{row.place} ({quoted(name)})" if name else row.place)
 
-
-def _in_route_order(header: Header, rows: Iterable[Row]) -> Iterator[Row]:
-    def rank(row: Row) -> float:
-        number = parse_number(row.cell(header.order))
-        if number is None and _holds_position(header, row):
-            with at(row.place):
-                raise MissionError("its place in the route is not a number. Give it one, or remove that column.")
-        return number or 0.0
-
-    return iter(rows if header.order is None else sorted(rows, key=rank))
-
-
-def _holds_position(header: Header, row: Row) -> bool:
-    try:
-        return _position(header, row) is not None
-    except MissionError:
-        return False
-
-
-def _position(header: Header, row: Row) -> LatLon | None:
-    if not (header.has_axes and header.latitude and header.longitude):
-        text = row.cell(header.pair)
-        return None if _is_words(text) else parse_position(text, longitude_first=header.longitude_first)
-
-    if _is_words(row.cell(header.latitude.degrees)) and _is_words(row.cell(header.longitude.degrees)):
+    def _position(self, row: Row) -> tuple[PositionColumns, Coordinates] | None:
+        for columns in self.layout.positions:
+            if coordinates := coordinates_in(row, columns):
+                return columns, coordinates
+        if self._grid and (coordinates := coordinates_in(row, self._grid)) and coordinates.beyond_degrees:
+            return self._grid, coordinates
         return None
-    after = max(header.latitude.degrees, header.longitude.degrees) + 1
-    if any(map(str.strip, row.cells[len(header.cells) :])) and parse_number(row.cell(after)) is not None:
-        raise MissionError(
-            f"{len(row.cells)} values under {len(header.cells)} headings. Name every column, and put quotation marks "
-            "round any name or decimal that has a comma in it."
+
+    def _station(self, row: Row, name: str, columns: PositionColumns, coordinates: Coordinates) -> TableStation:
+        layout = self.layout
+        check_signs(columns.header, row, self._signs)
+        system = system_of(row, layout, columns, coordinates)
+        system = self._systems.setdefault(system, system)
+        if len(self._systems) > _MOST_SYSTEMS:
+            raise MissionError(f"more than {_MOST_SYSTEMS} coordinate systems. Check the columns of zones and datums.")
+        end = coordinates_in(row, layout.end) if layout.end else None
+        for each in () if system.projected else filter(None, (coordinates, end)):
+            check_position(each.north, each.east)
+        if layout.end and end is None:
+            self._content.warn("a transect with no end, so visited as a station.", row.place)
+        found = layout.settings
+        settings = (
+            tuple(
+                parse_quantity(key, row.cell(found[key][0]), found[key][1]) if key in found else None for key in UNITS
+            )
+            if found
+            else ()
         )
-    first = min(header.latitude.degrees, header.longitude.degrees)
-    four = row.cells[first : first + 4]
-    if after == first + 2 and _SPLIT_DECIMALS.fullmatch(" ".join(four)):
-        raise MissionError(
-            f"{quoted(','.join(four))} looks like two decimals split at their commas. "
-            "Write them with decimal points, or put quotation marks round each."
+        station = TableStation(
+            row.place, name, system, coordinates[:2], end[:2] if end and end != coordinates else None, settings
         )
-    return _angle(header, row, header.latitude, "latitude"), _angle(header, row, header.longitude, "longitude")
+        station.day = " ".join(day[0] for column in layout.dates[:3] if (day := _DAY.match(row.cell(column)[:40])))
+        if self._actions:
+            station.actions = ((row.place, {layout.cells[column]: row.cell(column) for column in self._actions}),)
+        if layout.order is not None:
+            if (rank := parse_number(row.cell(layout.order))) is None:
+                raise MissionError("its place in the route is not a number. Give it one, or remove that column.")
+            station.rank = rank
+        return station
 
 
-def _is_words(cell: str) -> bool:
-    """True of an empty cell, a remark or a unit. False of NaN, which is a faulty number and must not be skipped."""
-    if cell.casefold().lstrip("+-") in ("nan", "inf", "infinity"):
-        return False
-    return bool(_REMARK.match(cell)) or not any(map(str.isdigit, cell))
+def _name_columns(layout: TableLayout, top: Sequence[Row]) -> list[int]:
+    """The column that names the points, and then those for a row that it leaves blank."""
+    taken = layout.positions[0].header.position_columns
+    places = {tuple(map(row.cell, taken)) for row in top if row.cell(taken[0])}
+    usable = []
+    for column in (column for column in layout.header.names if column not in taken):
+        cells = [row.cell(column) for row in top if row.cell(taken[0])]
+        if not (action_heading(layout.cells[column]) and cells and not holds_labels(cells)):
+            # One name for many places is the lake's or the agency's.
+            shared = len(places) > 1 and len(set(cells)) == 1 and not is_nothing(cells[0])
+            usable.append((shared, column))
+    columns = [column for _, column in sorted(usable, key=lambda each: each[0])]
+    identifiers = layout.header.matching(".*(?:station|site|location)(?:id|identifier|code|no|number)")
+    return columns[:1] + [column for column in columns[1:] if column in identifiers]
 
 
-def _angle(header: Header, row: Row, columns: AxisColumns, axis: Axis) -> float:
-    text = row.cell(columns.degrees)
-    if not text:
-        raise MissionError(f"the {axis} is missing. Fill it in, or remove the row.")
-    minutes, seconds = row.cell(columns.minutes), row.cell(columns.seconds)
-    if minutes or seconds:
-        # A sign or a letter may stand with the degrees; it applies to the whole angle.
-        degrees = text.rstrip("NSEWnsew ")
-        text = f"{degrees} {minutes or 0} {seconds} {text[len(degrees) :]}"
-    return parse_angle(f"{text} {_letter(header, row, columns, axis)}".strip(), axis, columns.hemisphere)
+def _convert(stations: Sequence[TableStation], systems: TableSystems) -> None:
+    """Puts WGS84 degrees in place of the table's own coordinates."""
+    groups: dict[RowSystem, list[TableStation]] = defaultdict(list)
+    for station in stations:
+        groups[station.system].append(station)
+    for system, group in groups.items():
+        transects = [station for station in group if station.end]
+        xy = np.array([*(station.position for station in group), *(station.end for station in transects)])[:, ::-1]
+        positions = systems.to_wgs84(system, xy, [station.place for station in chain(group, transects)])
+        for station, (lat, lon) in zip(group, positions, strict=False):
+            station.position = float(lat), float(lon)
+        for station, (lat, lon) in zip(transects, positions[len(group) :], strict=True):
+            station.end = float(lat), float(lon)
 
 
-def _letter(header: Header, row: Row, columns: AxisColumns, axis: Axis) -> str:
-    """From its own column, or from one with no heading that follows the angle."""
-    if columns.letter is not None:
-        return row.cell(columns.letter)
-    following = (columns.seconds or columns.minutes or columns.degrees) + 1
-    letter = row.cell(following).upper()
-    unheaded = not Row("", header.cells).cell(following)
-    return letter if unheaded and len(letter) == 1 and letter in LETTERS[axis] else ""
-
-
-def _check_columns(header: Header, content: Content, signed: bool) -> None:
-    """Refuses a reading of the columns that the values make doubtful, and says which columns were passed over."""
-    for setting, units in UNITS.items():
-        for column in header.near_misses(setting):
-            if action_heading(header.cells[column]):
-                continue
-            known = ", ".join(filter(None, units))
-            content.warn(f'column {quoted(header.cells[column])} is not used. Head it "{setting}" and one of {known}.')
-    if not (header.has_axes and header.latitude and header.longitude and content.waypoints):
-        return
-    axes = header.latitude, header.longitude
-    for axis in axes:
-        if axis.alternatives:
-            alternatives = " or ".join(quoted(header.cells[column]) for column in axis.alternatives[:5])
-            content.warn(f"positions are taken from column {quoted(header.cells[axis.degrees])}, not {alternatives}.")
-    if not signed and all(axis.minutes is not None and axis.letter is None and not axis.hemisphere for axis in axes):
-        raise MissionError(
-            "degrees and minutes are in separate columns, with no sign or letter to say which hemisphere. "
-            'Add the columns "NS" and "EW", or put the letter in the heading, as in "Lon deg W".'
-        )
-    if axes[0].projected:
-        raise MissionError(
-            f"column {quoted(header.cells[axes[0].degrees])} holds projected coordinates, in metres or feet. "
-            "Export them as WGS84 latitude and longitude (EPSG:4326)."
-        )
-    if axes[0].plane:
-        _check_plane(content)
-
-
-def _check_plane(content: Content) -> None:
-    """Metres on a small site are also valid degrees, but as degrees they lie far apart and have too few decimals."""
-    positions = [point.position for point in content.waypoints] + ([content.home] if content.home else [])
-    coarse = all(round(value, 2) == value for position in positions for value in position)
-    if not coarse:
-        positions = [position for position in positions if any(position)]  # 0, 0 is then no position
-    spread = max(distance(positions[0], position) for position in positions)
-    if spread <= _WIDE_IN_DEGREES:
-        return
-    remedy = 'Export them as WGS84 or, if they are degrees, head the columns "lon" and "lat".'
-    if coarse or spread > _WIDEST_IN_DEGREES:
-        raise MissionError(
-            f"as degrees, x and y would spread over {spread / 1000:,.0f} km, so they look like metres or other "
-            f"projected coordinates. {remedy}"
-        )
-    content.warn(f"x and y are taken as degrees, which spreads them over {spread / 1000:,.0f} km. {remedy}")
+def _add(station: TableStation, content: Content) -> None:
+    """A transect's speed is kept along it, and its dwell and actions are at the end that the table calls its start."""
+    radius, speed, dwell = station.settings or (None, None, None)
+    first = len(content.waypoints)
+    with at(station.place):
+        if station.end is None:
+            content.add_point(station.name, station.position, radius=radius, speed=speed, dwell=dwell)
+        else:
+            number = 1 + next((each.transect for each in reversed(content.waypoints) if each.transect), 0)
+            name = station.name or f"Transect {number}"
+            content.add_point(f"{name} start", station.position, radius=radius, speed=speed, dwell=dwell)
+            content.add_point(f"{name} end", station.end, radius=radius, speed=speed)
+            content.waypoints[first:] = [replace(each, transect=number) for each in content.waypoints[first:]]
+    for place, cells in station.actions if len(content.waypoints) > first else ():
+        note_actions(content, place, cells.items(), first)

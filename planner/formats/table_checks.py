@@ -1,0 +1,55 @@
+"""Refuses a reading of a table's columns that its values make doubtful, and says which columns were passed over."""
+
+from planner.errors import MissionError
+from planner.formats.action_columns import action_heading
+from planner.formats.columns import UNITS, Header
+from planner.formats.content import Content
+from planner.formats.source import quoted
+from planner.frame import distance
+
+# Metres of extent: above the first, x and y may not be degrees; above the second, they are not.
+_WIDE_IN_DEGREES, _WIDEST_IN_DEGREES = 50e3, 1e6
+
+
+def check_settings(header: Header, content: Content) -> None:
+    for setting, units in UNITS.items():
+        for title in (header.cells[column] for column in header.near_misses(setting)):
+            if not action_heading(title):
+                known = ", ".join(filter(None, units))
+                content.warn(f'column {quoted(title)} is not used. Head it "{setting}" and one of {known}.')
+
+
+def check_axes(header: Header, content: Content, *, signed: bool, in_degrees: bool) -> None:
+    """`signed` is whether any coordinate was negative."""
+    if not (header.has_axes and header.latitude and header.longitude and content.waypoints):
+        return
+    axes = header.latitude, header.longitude
+    for axis in axes:
+        if axis.alternatives:
+            alternatives = " or ".join(quoted(header.cells[column]) for column in axis.alternatives[:5])
+            content.warn(f"positions are taken from column {quoted(header.cells[axis.degrees])}, not {alternatives}.")
+    if not signed and all(axis.minutes is not None and axis.letter is None and not axis.hemisphere for axis in axes):
+        raise MissionError(
+            "degrees and minutes are in separate columns, with no sign or letter to say which hemisphere. "
+            'Add the columns "NS" and "EW", or put the letter in the heading, as in "Lon deg W".'
+        )
+    if axes[0].plane and in_degrees:
+        _check_plane(content)
+
+
+def _check_plane(content: Content) -> None:
+    """Metres on a small site are also valid degrees, but as degrees they lie far apart and have too few decimals."""
+    positions = [point.position for point in content.waypoints] + ([content.home] if content.home else [])
+    coarse = all(round(value, 2) == value for position in positions for value in position)
+    if not coarse:
+        positions = [position for position in positions if any(position)]  # 0, 0 is then no position
+    spread = max(distance(positions[0], position) for position in positions)
+    if spread <= _WIDE_IN_DEGREES:
+        return
+    remedy = 'Export them as WGS84 or, if they are degrees, head the columns "lon" and "lat".'
+    if coarse or spread > _WIDEST_IN_DEGREES:
+        raise MissionError(
+            f"as degrees, x and y would spread over {spread / 1000:,.0f} km, so they look like metres or other "
+            f"projected coordinates. {remedy}"
+        )
+    content.warn(f"x and y are taken as degrees, which spreads them over {spread / 1000:,.0f} km. {remedy}")
