@@ -3,12 +3,15 @@
 import math
 from array import array
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from onboard.logs.quantities import KNOWN_QUANTITIES, QuantityStyle
+from drivers.readings import DEPTH, SOUNDER
+from onboard.logs.quantities import QuantityStyle, logged_style
 
 _LARGEST_VALUE = 1e30  # a larger value could overflow single precision
 
@@ -19,15 +22,10 @@ class MeasurementSeries:
 
     quantity: str
     source: str
-    only_source: bool  # false if another source in the log gives the same quantity
+    qualified: bool  # whether its name and label need the source, as when several give the quantity
+    style: QuantityStyle
     ticks: NDArray[np.intc]  # the track's row for each sample, strictly increasing
     values: NDArray[np.float32]
-
-    @property
-    def style(self) -> QuantityStyle:
-        """How to show the series. The label names the source if the quantity has several."""
-        style = KNOWN_QUANTITIES.get(self.quantity, QuantityStyle(self.quantity))
-        return style if self.only_source else style._replace(label=f"{style.label} ({self.source})")
 
     def median(self, first_tick: int, last_tick: int) -> float:
         """The median from the first tick to the last, inclusive, or NaN if there is no sample between them."""
@@ -42,7 +40,7 @@ class MeasurementSeries:
 
 
 class SeriesBuilder:
-    """Collects samples, in the order of their ticks."""
+    """Collects samples, in any order."""
 
     def __init__(self) -> None:
         self._samples: dict[tuple[str, str], tuple[array[int], array[float]]] = {}
@@ -54,23 +52,21 @@ class SeriesBuilder:
         if (quantity, source) not in self._samples:
             self._samples[quantity, source] = array("i"), array("f")
         ticks, values = self._samples[quantity, source]
-        if ticks and ticks[-1] == tick:
-            values[-1] = value
-        else:
-            ticks.append(tick)
-            values.append(value)
+        ticks.append(tick)
+        values.append(value)
 
-    def build(self) -> list[MeasurementSeries]:
-        """Known quantities come first and the rest are sorted, so the order does not depend on which came first."""
+    def build(self, settings: Mapping[str, Any]) -> list[MeasurementSeries]:
+        """`settings` are the log's. The sounder's depth comes first, and the rest are sorted by name."""
         source_counts = Counter(quantity for quantity, _ in self._samples)
-        series = [
-            MeasurementSeries(
-                quantity,
-                source,
-                only_source=source_counts[quantity] == 1,
-                ticks=np.frombuffer(ticks, np.intc),
-                values=np.frombuffer(values, np.float32),
-            )
-            for (quantity, source), (ticks, values) in self._samples.items()
-        ]
-        return sorted(series, key=lambda one: (one.quantity not in KNOWN_QUANTITIES, one.quantity, one.source))
+        series = []
+        for (quantity, source), (ticks, values) in self._samples.items():
+            # Any other depth, such as a sonde's below the surface, must not be taken for the water's.
+            qualified = source != SOUNDER if quantity == DEPTH else source_counts[quantity] > 1
+            style = logged_style(settings, source, quantity)
+            style = style._replace(label=f"{style.label} ({source})") if qualified else style
+            sorted_ticks, last = np.unique(np.frombuffer(ticks, np.intc)[::-1], return_index=True)
+            kept = np.frombuffer(values, np.float32)[::-1][last]
+            series.append(MeasurementSeries(quantity, source, qualified, style, sorted_ticks, kept))
+        return sorted(
+            series, key=lambda one: ((one.quantity, one.source) != (DEPTH, SOUNDER), one.quantity, one.source)
+        )

@@ -3,15 +3,18 @@
 import bisect
 import math
 import struct
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from drivers.readings import DEPTH
+from drivers.readings import DEPTH, SOUNDER
 from onboard.errors import Refusal
+from onboard.logs.fix_quality import FixQuality, pack_fix
 from onboard.logs.folder import voyage_name
 from onboard.logs.measurements import MeasurementSeries, SeriesBuilder
 from onboard.logs.reader import GAP, read_log, started_at
@@ -19,6 +22,8 @@ from onboard.logs.topics import Record
 from onboard.records import GeoEstimate, GeoEvent, GeoReadings, Measurement, Outputs, Setup, Voyage
 
 Rows = NDArray[np.void]
+
+_NEAREST_TICK_SECONDS = 1.0
 
 # Unknown is NaN. The boat's position and motion are the autopilot's estimate; the battery is as it was read.
 _COLUMNS = {
@@ -40,6 +45,7 @@ class Track:
     name: str
     rows: Rows = field(default_factory=lambda: np.empty(0, _DTYPE))
     measurements: list[MeasurementSeries] = field(default_factory=list)
+    fixes: FixQuality = field(default_factory=FixQuality)
     setup: Setup | None = None
     voyages: list[Voyage] = field(default_factory=list)
     events: list[GeoEvent] = field(default_factory=list)
@@ -88,7 +94,7 @@ def load_track(path: Path) -> Track:
 
 def _gather(records: Iterable[Record], track: Track) -> bytearray:
     """Returns the packed rows, and fills in the rest of the track. A tick's records follow its GeoReadings."""
-    rows, series = _RowPacker(), SeriesBuilder()
+    rows, samples, fixes = _RowPacker(), _SamplePlacer(), bytearray()
     tick = -1
     readings = estimate = outputs = None
     for record in records:
@@ -97,14 +103,11 @@ def _gather(records: Iterable[Record], track: Track) -> bytearray:
                 rows.add(readings, estimate, outputs)
             readings, estimate, outputs = record, None, None
             tick += 1
-            # Release 0.1.0 logged depth only in the readings. Later logs have it both there and in a Measurement.
-            # A boat has one sounder, so depth is stored without a source and the two copies become one sample.
-            if record.depth is not None:
-                series.add(tick, DEPTH, "", record.depth)
+            samples.begin_tick(record)
+            if record.fix is not None:
+                fixes += pack_fix(tick, record.fix)
         elif type(record) is Measurement:
-            if readings is not None:  # otherwise its tick was lost in a gap, and it has no position
-                for quantity, value in record.values.items():
-                    series.add(tick, quantity, "" if quantity == DEPTH else record.source, value)
+            samples.add(record)
         elif type(record) is GeoEstimate:
             estimate = record
         elif type(record) is Outputs:
@@ -122,8 +125,48 @@ def _gather(records: Iterable[Record], track: Track) -> bytearray:
     if readings is not None:
         rows.add(readings, estimate, outputs)
     track.modes, track.outputs = list(rows.modes), rows.outputs
-    track.measurements = series.build()
+    track.measurements = samples.build(track.setup.settings if track.setup else {})
+    track.fixes = FixQuality(fixes)
     return rows.data
+
+
+class _SamplePlacer:
+    """Gives each good value to the tick at which it was measured, which is earlier than its own by the latency."""
+
+    def __init__(self) -> None:
+        self._series = SeriesBuilder()
+        self._times = array("d")
+        self._depth: float | None = None  # in the last readings, unless a Measurement has repeated it
+
+    def begin_tick(self, readings: GeoReadings) -> None:
+        self._end_tick()
+        self._times.append(readings.time)
+        self._depth = readings.depth
+
+    def add(self, measurement: Measurement) -> None:
+        if DEPTH in measurement.values:
+            self._depth = None
+        if (tick := self._tick_at(measurement.time)) is not None:
+            for quantity, value in measurement.values.items():
+                if quantity not in measurement.flags:
+                    self._series.add(tick, quantity, measurement.source, value)
+
+    def build(self, settings: Mapping[str, Any]) -> list[MeasurementSeries]:
+        self._end_tick()
+        return self._series.build(settings)
+
+    def _end_tick(self) -> None:
+        """Release 0.1.0 logged depth only in the readings."""
+        if self._depth is not None:
+            self._series.add(len(self._times) - 1, DEPTH, SOUNDER, self._depth)
+
+    def _tick_at(self, time: float) -> int | None:
+        """None for a time before the voyage or in a gap of the log, when the boat's position is unknown."""
+        times = self._times
+        tick = bisect.bisect_left(times, time)
+        if tick == len(times) or (tick > 0 and time - times[tick - 1] < times[tick] - time):
+            tick -= 1
+        return tick if tick >= 0 and abs(times[tick] - time) <= _NEAREST_TICK_SECONDS else None
 
 
 class _RowPacker:

@@ -5,7 +5,7 @@ import math
 import os
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import closing, nullcontext, suppress
 from datetime import UTC, datetime, timedelta
 from itertools import islice
@@ -22,7 +22,14 @@ if TYPE_CHECKING:
 commands = typer.Typer()
 
 _COLUMNS = {"utc": 24, "lat": 14, "lon": 15, "speed_mps": 10, "course_deg": 11}
-_EXTRA_COLUMNS = {"satellites": 11, "hdop": 6}
+_EXTRA_COLUMNS = {"satellites": 11, "hdop": 6, "fix_type": 9}
+_QUALITY_COLUMNS = {
+    "altitude_m": 11,
+    "ellipsoid_height_m": 19,
+    "accuracy_m": 11,
+    "vertical_accuracy_m": 20,
+    "correction_age_s": 17,
+}
 _READ_SIZE = 65536  # bytes
 
 
@@ -32,6 +39,9 @@ def gps(
         Path, typer.Argument(metavar="FILE", help="An NMEA recording, a serial port, or - for standard input.")
     ],
     csv: Annotated[bool, typer.Option("--csv", help="Write utc,lat,lon,speed_mps,course_deg as CSV.")] = False,
+    quality: Annotated[
+        bool, typer.Option("--quality", help="Add the type of fix, heights, accuracy and age of corrections.")
+    ] = False,
     baud: Annotated[int, typer.Option(metavar="N", min=1200, max=921600, help="Speed of a serial port.")] = 9600,
     count: Annotated[int | None, typer.Option(metavar="N", min=1, help="Stop after this many fixes.")] = None,
 ) -> None:
@@ -43,7 +53,7 @@ def gps(
     if not live:
         source.open("rb").close()  # a refusal must come before the header
     readings = _from_port(source, baud) if is_port else _from_recording(source)
-    columns = _COLUMNS if csv else _COLUMNS | _EXTRA_COLUMNS
+    columns = _COLUMNS | (_EXTRA_COLUMNS if quality or not csv else {}) | (_QUALITY_COLUMNS if quality else {})
 
     def show(cells: list[str]) -> None:
         padded = (cell.rjust(width) for cell, width in zip(cells, columns.values(), strict=False))
@@ -94,7 +104,12 @@ def _from_port(port: Path, baud: int) -> Iterator["Reading"]:
 def _cells(fix: "Fix") -> list[str]:
     course_deg = None if fix.course is None else round(math.degrees(fix.course), 4) % 360
     numbers = [(fix.lat, 9), (fix.lon, 9), (fix.speed, 3), (course_deg, 4), (fix.satellites, 0), (fix.hdop, 2)]
-    return [_timestamp(fix.utc), *("" if value is None else f"{value:.{places}f}" for value, places in numbers)]
+    metres = [(value, 3) for value in (fix.altitude, fix.ellipsoid_height, fix.accuracy, fix.vertical_accuracy)]
+    return [_timestamp(fix.utc), *_texts(numbers), fix.fix_type or "", *_texts([*metres, (fix.correction_age, 1)])]
+
+
+def _texts(numbers: Iterable[tuple[float | None, int]]) -> list[str]:
+    return ["" if value is None else f"{value:.{places}f}" for value, places in numbers]
 
 
 def _timestamp(utc: float | None) -> str:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from onboard.logs.export.values import BLOCK, Indexes, Points, measurement_columns, station_rows
+from onboard.logs.fix_quality import FIX_TYPE
 from onboard.logs.quantities import KNOWN_QUANTITIES
 from onboard.logs.track import Track, route_of
 from planner.formats.text import xml_text
@@ -44,12 +45,14 @@ def _write_lists(stream: TextIO, lists: list[Iterator[str]]) -> None:
     stream.write("]" * (len(lists) > 1))
 
 
-def _write_line(stream: TextIO, pieces: list[NDArray[np.float64]], kind: str, name: str) -> None:
+def _write_line(stream: TextIO, pieces: list[NDArray[np.float64]], kind: str, name: str, decimals: int = 7) -> None:
     """Writes a line feature up to its last property. The caller may add more, and must close both objects."""
 
     def coordinates(piece: NDArray[np.float64]) -> Iterator[str]:
         for start in range(0, len(piece), BLOCK):
-            yield from (f"[{lon:.7f},{lat:.7f}]" for lat, lon in piece[start : start + BLOCK].tolist())
+            yield from (
+                f"[{lon:.{decimals}f},{lat:.{decimals}f}]" for lat, lon in piece[start : start + BLOCK].tolist()
+            )
 
     shape = "MultiLineString" if len(pieces) > 1 else "LineString"
     stream.write(f'{{"type":"Feature","geometry":{{"type":"{shape}","coordinates":')
@@ -78,13 +81,13 @@ def _write_geojson_lines(track: Track, points: Points, stream: TextIO) -> None:
         return (pattern % text if text else "null" for (text,) in points.texts(line, column))
 
     cuts = [(piece, part[rows]) for part in points.segments() for piece, rows in _cut_at_180(points.positions(part))]
-    _write_line(stream, [piece for piece, _ in cuts], "track", track.title)
+    _write_line(stream, [piece for piece, _ in cuts], "track", track.title, points.position_decimals)
     stream.write(',"coordinateProperties":{"times":')
     _write_lists(stream, [values(line, "utc", '"%s"') for _, line in cuts])
-    for column in ("speed_mps", *measurement_columns(track), "battery_v", "battery_a"):
+    for column in ("speed_mps", *measurement_columns(track), "battery_v", "battery_a", *track.fixes.columns):
         if column in points.columns:
             stream.write(f",{json.dumps(column)}:")
-            _write_lists(stream, [values(line, column, "%s") for _, line in cuts])
+            _write_lists(stream, [values(line, column, '"%s"' if column == FIX_TYPE else "%s") for _, line in cuts])
     stream.write("}}}")
     for voyage in track.voyages:
         if route := route_of(voyage):

@@ -33,14 +33,16 @@ def write_gpx(track: Track, points: Points | None, stream: TextIO) -> None:
         stream.write(f"<wpt {place}>{time}{name(station['name'])}<desc>{outcome}</desc></wpt>\n")
     if points:
         stream.write(f"<trk>{name(track.title)}\n")
-        names = ("lat", "lon", "utc", DEPTH, "speed_mps", "course_deg", "battery_v", "battery_a")
+        own = ["battery_v", "battery_a", *(column for column in track.fixes.columns if column != "altitude_m")]
+        names = ("lat", "lon", "altitude_m", "utc", DEPTH, "speed_mps", "course_deg", *own)
+        tags = [f"wherry:{column}" for column in own]
         for segment in points.segments():
             stream.write("<trkseg>\n")
-            for lat, lon, utc, depth, speed, course, volts, amps in points.texts(segment, *names):
+            for lat, lon, altitude, utc, depth, speed, course, *values in points.texts(segment, *names):
                 motion = _element("gpxtpx:depth", depth) + _element("gpxtpx:speed", speed)
                 extensions = _element("gpxtpx:TrackPointExtension", motion + _element("gpxtpx:course", course))
-                extensions += _element("wherry:battery_v", volts) + _element("wherry:battery_a", amps)
-                content = _element("time", utc) + _element("extensions", extensions)
+                extensions += "".join(map(_element, tags, values))
+                content = _element("ele", altitude) + _element("time", utc) + _element("extensions", extensions)
                 stream.write(f"<trkpt {_gpx_place(lat, lon)}>{content}</trkpt>\n")
             stream.write("</trkseg>\n")
         stream.write("</trk>\n")

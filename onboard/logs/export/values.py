@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from onboard.logs.fix_quality import FIX_TYPE, QUALITY_COLUMNS
 from onboard.logs.measurements import MeasurementSeries
 from onboard.logs.quantities import KNOWN_QUANTITIES
 from onboard.logs.stations import Station, stations_of
@@ -19,11 +20,12 @@ Indexes = NDArray[np.intp]
 BLOCK = 10_000  # rows turned into text at a time, so that a day's export needs no more memory than its track
 _MEASUREMENT_FRESH_SECONDS = 1.0
 _BATTERY_FRESH_SECONDS = 5.0
+_FIX_FRESH_SECONDS = 1.5
 
 # The names that any export uses for something other than a measurement.
 _FIXED_NAMES = {
     *("utc", "lat", "lon", "speed_mps", "course_deg", "heading_deg", "cross_track_m", "time_s", "mode"),
-    *("battery_v", "battery_a"),
+    *("battery_v", "battery_a", FIX_TYPE, *QUALITY_COLUMNS),
     *("name", "status", "arrived_utc", "left_utc", "distance_m", "target_lat", "target_lon"),
     *("kind", "times"),
 }
@@ -32,7 +34,7 @@ _FIXED_NAMES = {
 def measurement_columns(track: Track) -> dict[str, MeasurementSeries]:
     """Gives each series a column name of its own, which is the same in every export.
 
-    The name is the quantity's. It is `source.quantity` if several sources give the quantity or the name is taken, and
+    The name is the quantity's. It is `source.quantity` if the series is qualified or the name is taken, and
     if that too is taken it is numbered.
     """
     reserved = {"", *_FIXED_NAMES, *map(xml_text, track.outputs)}
@@ -40,7 +42,7 @@ def measurement_columns(track: Track) -> dict[str, MeasurementSeries]:
     for series in track.measurements:
         taken = reserved | columns.keys() | (KNOWN_QUANTITIES.keys() - {series.quantity})
         name = xml_text(series.quantity)
-        if name in taken or not series.only_source:
+        if name in taken or series.qualified:
             name = qualified = f"{xml_text(series.source)}.{name}"
             number = 1
             while name in taken:
@@ -69,12 +71,13 @@ class Points:
             silent = time - np.maximum.accumulate(np.where(arrivals, time, -np.inf)) > interval
             chosen[1:-1] = (arrivals | (chosen & silent))[1:-1]
         self.ticks = positioned[chosen]
+        self.position_decimals = 8 if track.fixes.has_rtk else 7  # a millimetre, or a centimetre
         self._battery = {name: self._latest_battery(name) for name in ("volts", "amps") if track.has(name)}
 
         self.columns: dict[str, Callable[[Indexes], list[str]]] = {
             "utc": lambda points: _iso(self._values("utc", points)),
-            "lat": self._numbers("lat", 7),
-            "lon": self._numbers("lon", 7),
+            "lat": self._numbers("lat", self.position_decimals),
+            "lon": self._numbers("lon", self.position_decimals),
             "speed_mps": self._numbers("speed", 2),
             "course_deg": lambda points: _bearings(self._values("course", points)),
             "heading_deg": lambda points: _bearings(self._values("heading", points)),
@@ -90,6 +93,8 @@ class Points:
         for name, column in (("battery_v", "volts"), ("battery_a", "amps")):
             if column in self._battery:
                 self.columns[name] = self._numbers(column, 2)
+        for name in track.fixes.columns:
+            self.columns[name] = partial(self._fix_quality, name)
 
     def segments(self) -> list[Indexes]:
         """The points, split where the log has a gap."""
@@ -126,6 +131,15 @@ class Points:
         fresh = time[ticks] - time[sampled] < _MEASUREMENT_FRESH_SECONDS
         shown = fresh & (previous_ticks < sampled) & (sampled <= ticks)
         return _formatted(np.where(shown, series.values[newest], np.nan), series.style.number_format)
+
+    def _fix_quality(self, column: str, points: Indexes) -> list[str]:
+        """That of the newest fix, if it is fresh, so that a sounding between two fixes has it too."""
+        fixes, time, ticks = self._track.fixes, self._track.rows["time"], self.ticks[points]
+        newest = np.maximum(np.searchsorted(fixes.ticks, ticks.astype(fixes.ticks.dtype), side="right") - 1, 0)
+        fresh = (fixes.ticks[newest] <= ticks) & (time[ticks] - time[fixes.ticks[newest]] < _FIX_FRESH_SECONDS)
+        if column == FIX_TYPE:
+            return list(np.where(fresh, fixes.types(newest), "").tolist())
+        return _fixed(np.where(fresh, fixes.rows[column][newest], np.nan), QUALITY_COLUMNS[column][1])
 
     def _latest_battery(self, column: str) -> NDArray[np.float32]:
         """The newest reading at each point, if it is fresh."""

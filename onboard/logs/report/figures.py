@@ -1,14 +1,17 @@
 """The headline figures of a voyage."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from drivers.readings import RTK_FIXED
 from onboard.logs.stations import Station
 from onboard.logs.track import Track
 from onboard.logs.wording import duration_text, length_text
 from planner.frame import geodesics
 
+_ENOUGH_FIXED = 0.95
 _STRIDE = 20  # ticks between the points that distance is summed over; closer ones would add up the GPS's jitter
 
 
@@ -35,6 +38,7 @@ def headline_figures(track: Track, stations: list[Station]) -> list[Figure]:
         off = track.rows["cross_track"][np.isfinite(track.rows["cross_track"])].astype(np.float64)
         root_mean_square, worst = np.sqrt(np.mean(off**2)), np.abs(off).max()
         figures.append(Figure("Off the line, RMS", f"{root_mean_square:.2f} m", f"{worst:.2f} m at worst"))
+    figures += _rtk(track)
     faults = [event.name for event in track.events if event.kind == "fault"]
     figures.append(Figure("Faults", f"{len(faults) or 'None'}", ", ".join(dict.fromkeys(faults)), bool(faults)))
     return figures
@@ -49,6 +53,29 @@ def _stations(track: Track, stations: list[Station]) -> Figure:
         remarks.append(f"{earlier:,} on an earlier voyage")
     reached = earlier + len(distances)
     return Figure("Stations reached", f"{reached:,} of {total:,}", "; ".join(remarks), reached < total)
+
+
+def _rtk(track: Track) -> list[Figure]:
+    """Nothing for a boat that neither had an RTK solution nor asked a caster for one."""
+    fixes, shares = track.fixes, track.fixes.shares()
+    has_caster = track.setup is not None and (track.setup.settings.get("rtk") or {}).get("host")
+    if not shares or not (fixes.has_rtk or has_caster):
+        return []
+    fixed = shares.pop(RTK_FIXED, 0.0)
+    remarks = [f"{name} {math.ceil(1000 * share) / 10:g} %" for name, share in shares.items()]
+    if len(ages := fixes.values("correction_age_s")):
+        remarks.append(f"corrections up to {ages.max():.0f} s old")
+    figures = [Figure("RTK fixed", f"{math.floor(1000 * fixed) / 10:g} %", "; ".join(remarks), fixed < _ENOUGH_FIXED)]
+    for name, column, other, remark in (
+        ("Accuracy when fixed", "accuracy_m", "vertical_accuracy_m", "{:.3f} m in height"),
+        ("Antenna altitude", "altitude_m", "ellipsoid_height_m", "{:.3f} m above the ellipsoid"),
+    ):
+        if len(values := fixes.values(column, RTK_FIXED)):
+            others = fixes.values(other, RTK_FIXED)
+            figures.append(
+                Figure(name, f"{np.median(values):.3f} m", remark.format(np.median(others)) if len(others) else "")
+            )
+    return figures
 
 
 def _distance_sailed(track: Track) -> float | None:

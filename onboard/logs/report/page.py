@@ -18,6 +18,8 @@ from onboard.logs.stations import Station, stations_of
 from onboard.logs.track import Track, load_track
 from onboard.logs.wording import clock_text, utc_text
 
+_RTK_CHARTS = {"accuracy_m": "The receiver’s accuracy, m", "correction_age_s": "Age of corrections, s"}
+
 
 def write_report(log_path: Path, html_path: Path) -> None:
     Path(html_path).write_text(render_report(load_track(log_path)), encoding="utf-8")
@@ -57,6 +59,11 @@ def _charts(track: Track) -> str:
         chart("Thrust and helm, %" if "rudder" in track.outputs else "Thrust, %", timeline, outputs, shows=(0, 100)),
         *(_measurement_chart(series, timeline) for series in track.measurements),
         chart("Battery, V", timeline, [Series("first", "", rows["volts"])]),
+        *(
+            chart(title, timeline, [Series("first", "", track.fixes.by_tick(column, len(rows)))], shows=(0,))
+            for column, title in _RTK_CHARTS.items()
+            if track.fixes.has_rtk
+        ),
     ]
     shading = " Faults are shaded." if timeline.faults else ""
     units = "hours, minutes and seconds" if timeline.times[-1] >= 3600 else "minutes and seconds"

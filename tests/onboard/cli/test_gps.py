@@ -95,3 +95,10 @@ def test_a_course_just_short_of_north_is_not_printed_as_360(wherry, tmp_path):
     path = tmp_path / "north.nmea"
     path.write_bytes(sentences.sentence("GPRMC,120000,A,4807.038,N,01131.000,W,2.0,359.99999,230326,,,A"))
     assert wherry("gps", path, "--csv").stdout.endswith(",0.0000\n")
+
+
+def test_the_quality_of_a_real_rtk_receiver_is_added_only_when_asked_for(shared_data):
+    result = CliRunner().invoke(commands, [str(shared_data / "nmea/skytraq-PX1172RH_DS.log"), "--csv", "--quality"])
+    header, *_, last = result.stdout.splitlines()
+    assert header.startswith(HEADER.strip() + ",satellites,hdop,fix_type,altitude_m,ellipsoid_height_m,")
+    assert last.endswith(",14,0.80,float,1127.630,1107.330,,,1.0")

@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from onboard.logs.reader import GAP
 from onboard.logs.report import render_report
 from onboard.logs.track import load_track
-from onboard.records import GeoEvent, GeoReadings, Measurement
+from onboard.records import GeoEvent, GeoReadings, Measurement, Setup
 from tests.onboard.logs.test_export import export, table
 from tests.onboard.logs.test_report import Page
 from tests.onboard.logs.voyages import AWKWARD_NAMES, circuit, write_log
@@ -66,8 +66,42 @@ def test_a_new_quantity_is_in_the_exports_and_the_report(track_of):
     assert station["temperature_c"] == 18.011
 
     page = Page(render_report(track))
-    assert page.texts.count("temperature_c") == 2  # the chart and the station column
-    assert "18.011" in page.texts
+    assert {"Temperature, °C", "Temperature", "18.011 °C"} <= set(page.texts)
+
+
+def test_a_late_sample_is_placed_where_it_was_measured(track_of):
+    late = [Measurement(time, "sonde", {"ph": value}) for time, value in ((2.01, 7.0), (1.49, 6.0), (-15.0, 5.0))]
+    last = GeoReadings(4.0, depth=3.0), Measurement(3.5, "sounder", {"depth_m": 3.0})
+    rows = table(track_of([*circuit(4, sensors=False), *late, *last]))
+    assert [(row["time_s"], row["ph"]) for row in rows if row["ph"]] == [("1.50", "6"), ("2.00", "7")]
+    assert [row["time_s"] for row in rows if row["depth_m"]] == ["3.50"]
+
+
+def test_a_flagged_value_is_shown_nowhere(track_of):
+    def with_bad_values(records):
+        for record in records:
+            if isinstance(record, GeoReadings) and round(20 * record.time) % 20 == 1:
+                yield replace(record, depth=99.0)
+                yield Measurement(record.time, "sounder", {"depth_m": 99.0}, {"depth_m": "low-confidence"})
+                yield Measurement(record.time, "sonde", {"ph": 0.0}, {"ph": "error", "orp_mv": "error"})
+            else:
+                yield record
+
+    assert everything_shown(track_of(with_bad_values(circuit(4)))) == everything_shown(track_of(circuit(4)))
+
+
+@pytest.mark.parametrize("sounder", [True, False])
+def test_a_sondes_depth_is_not_the_waters(track_of, sounder):
+    track = track_of(measured(lambda tick: {"sonde": {"depth_m": 0.3}} if tick == 1 else {}, sensors=sounder))
+    station = table(track, stations_only=True)[0]
+    assert (station["sonde.depth_m"], station.get("depth_m")) == ("0.30", "4.01" if sounder else None)
+    assert "<gpxtpx:depth>0.30" not in export(track, "gpx")
+
+
+def test_a_unit_comes_from_the_logged_settings(track_of):
+    setup = Setup("0.2.0", {"instruments": {"sonde": {"units": {"algae": "cells/mL"}}}})
+    track = track_of([*measured(lambda tick: {"sonde": {"algae": 5.0}}), setup])
+    assert "Algae, cells/mL" in Page(render_report(track)).texts
 
 
 def test_a_thinned_track_has_only_fresh_samples(track_of):
@@ -80,7 +114,7 @@ def test_two_sources_of_one_quantity_are_kept_apart(track_of):
     for row in table(track)[0], table(track, stations_only=True)[0]:
         assert (row["bow.temperature_c"], row["stern.temperature_c"]) == ("10", "20")
         assert "temperature_c" not in row
-    assert {"temperature_c (bow)", "temperature_c (stern)"} <= set(Page(render_report(track)).texts)
+    assert {"Temperature (bow)", "Temperature (stern)"} <= set(Page(render_report(track)).texts)
 
 
 def test_a_quantity_never_overwrites_a_fixed_column(track_of):
@@ -111,7 +145,7 @@ def test_quantity_and_source_names_stay_text(track_of):
         assert {"=1+1", "@sum.ph", AWKWARD_NAMES[1], "a,b c", "浮山湾"} <= properties.keys()
     page = Page(render_report(track))
     assert "script" not in page.tags
-    assert {AWKWARD_NAMES[1], "ph (<script>)"} <= set(page.texts)
+    assert {AWKWARD_NAMES[1], "pH (<script>)"} <= set(page.texts)
 
 
 @pytest.mark.parametrize("source", ["sonde", os.fsdecode(b"caf\xe9")], ids=["UTF-8", "not UTF-8"])
