@@ -30,6 +30,11 @@ def cpu_seconds() -> float:
     return sum(os.times()[:4])
 
 
+def piece_sizes(data: bytes) -> list[int]:
+    """They come from the input, so that it alone repeats a failure."""
+    return [1 + byte % 97 for byte in data[-4:]] or [1]
+
+
 def mutated(words: Sequence[bytes], data: bytes, most_bytes: int, seed: int) -> bytes:
     """Half of the time a whole number or word is changed, since a changed byte seldom gets past the syntax."""
     draw, tokens = random.Random(seed), list(TOKEN.finditer(data))
