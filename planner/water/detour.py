@@ -92,6 +92,14 @@ class Detours:
         """For each leg of a route through these stops, the points at which it turns."""
         return [self._chart.positions(points) if len(points) else [] for points in self._legs.detour_points(order)]
 
+    def distances_from(self, start: int) -> NDArray[np.float64]:
+        """Metres over water from one stop to every stop."""
+        return self._legs.distances_from(start)
+
+    def bends(self, pairs: Sequence[tuple[int, int]]) -> list[list[LatLon]]:
+        """For the leg between each pair of stops, the points at which it turns."""
+        return [self._chart.positions(points) if len(points) else [] for points in self._legs.bends(pairs)]
+
     def _why_unreachable(self, stop: int) -> str:
         point = self._points[stop]
         if self._legs.free[stop] or (stop < self._tolerated and self._gap(stop, self._waters.water) <= REACH):

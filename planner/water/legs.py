@@ -50,9 +50,20 @@ class LegPlanner:
             matrix[stop, others] = matrix[others, stop] = matrix[stop, others] + path_length(entry)
         return matrix
 
+    def distances_from(self, start: int) -> NDArray[np.float64]:
+        row = VisibilityGraph(self._waters.mesh(self.region), self._on_mesh).nearest(start, len(self._on_mesh))
+        for stop, entry in self._entry_paths.items():
+            row[slice(None) if stop == start else stop] += path_length(entry)
+        row[start] = 0.0
+        return row
+
     def detour_points(self, order: Sequence[int]) -> list[Points]:
         """For each leg of a route through these stops, the points at which it turns."""
-        legs = np.array(list(itertools.pairwise(order)), dtype=np.intp).reshape(-1, 2)
+        return self.bends(list(itertools.pairwise(order)))
+
+    def bends(self, pairs: Sequence[tuple[int, int]]) -> list[Points]:
+        """For the leg between each pair of stops, the points at which it turns."""
+        legs = np.array(pairs, dtype=np.intp).reshape(-1, 2)
         detour_points = [np.empty((0, 2))] * len(legs)
         blocked = np.flatnonzero(~self._waters.are_clear(self._ends[legs[:, 0]], self._ends[legs[:, 1]]))
         for first in range(0, len(blocked), _LEGS_AT_ONCE):
