@@ -2,6 +2,8 @@
 
 import base64
 import json
+import subprocess
+import sys
 from contextlib import closing
 
 import msgspec
@@ -62,3 +64,8 @@ def test_from_a_caster_and_then_from_a_ground_station_with_no_trace_of_the_passw
     for secret in PASSWORD, base64.b64encode(f"boat:{PASSWORD}".encode()).decode():
         assert secret not in told + status + log + rig.journal
     assert '"user":null,"password_file":null' in log
+
+
+def test_a_boat_without_a_caster_never_loads_the_client():
+    check = "import sys, onboard.daemon.main, onboard.daemon.corrections; sys.exit('drivers.rtk.ntrip' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", check], check=False).returncode == 0
