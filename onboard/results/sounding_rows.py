@@ -12,7 +12,7 @@ from planner.formats.columns import Header, words_of
 from planner.formats.coordinates import parse_number
 from planner.formats.gis import GisFeature
 from planner.formats.source import quoted
-from planner.formats.table import HEADER_SEARCH_ROWS
+from planner.formats.table_header import HEADER_SEARCH_ROWS
 
 Cells = Sequence[str]
 SoundingRows = tuple[SoundingColumns, Iterator[list[Cells]]]
