@@ -79,6 +79,7 @@ class Polygon(Struct, frozen=True, omit_defaults=True, tag="polygon"):
     outline: tuple[LatLon, ...]
     holes: tuple[tuple[LatLon, ...], ...] = ()  # in water, these are islands
     name: str = ""
+    land: bool = False  # among keep-out zones, it is an island or other land
 
 
 class Circle(Struct, frozen=True, omit_defaults=True, tag="circle"):

@@ -1,19 +1,46 @@
 """Formats a plan as text and as JSON."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 
 from onboard.logs.wording import duration_text
-from planner import Plan
+from planner import Fence, Plan
 
-_MOST_NAMES_SHOWN = 60
+if TYPE_CHECKING:
+    from planner.water.summary import WaterSummary
+
+_MOST_NAMES_SHOWN, _MOST_WATERS_SHOWN = 60, 5
 
 
-def describe(plan: Plan) -> str:
-    """How long the route is, which order it takes and what that saved, and then the plan's notes."""
-    return "\n".join([_describe_route(plan), *_describe_actions(plan), *plan.notes])
+def water_of(fence: Fence | None, plan: Plan) -> "WaterSummary | None":
+    if fence is None:
+        return None
+    from planner.water.summary import summarise
+
+    return summarise(fence, plan.route[0])
+
+
+def describe(plan: Plan, water: "WaterSummary | None" = None) -> str:
+    """How long the route is, which order it takes and what that saved, and then the water and the plan's notes."""
+    return "\n".join([_describe_route(plan), *_describe_actions(plan), *_describe_water(water), *plan.notes])
+
+
+def _describe_water(water: "WaterSummary | None") -> list[str]:
+    if water is None:
+        return []
+    zones = f" and {_counted(water.keep_out_zones, 'keep-out zone')}" if water.keep_out_zones else ""
+    land = f"{_counted(water.islands, 'island')}{zones}"
+    if not water.waters:
+        return [f"The fence has {land}. Everywhere else is taken as water."]
+    more = len(water.names) - _MOST_WATERS_SHOWN
+    names = ", ".join(water.names[:_MOST_WATERS_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+    hectares = f"{water.hectares:,.{1 if water.hectares >= 1 else 2}f} hectares"
+    hint = " --lake NAME picks one." if water.waters > 1 and water.names[1:] else ""
+    return [
+        f"The fence has {_counted(water.waters, 'water')}{names and f' ({names})'} of {hectares}, with {land}.{hint}"
+    ]
 
 
 def _describe_route(plan: Plan) -> str:
@@ -72,6 +99,9 @@ def list_order(names: list[str]) -> str:
     return f"Order: {', '.join(names[:_MOST_NAMES_SHOWN])}{f' and {more:,} more' if more > 0 else ''}"
 
 
-def plan_document(plan: Plan, speed: float, warnings: Iterable[str]) -> dict[str, Any]:
+def plan_document(
+    plan: Plan, speed: float, warnings: Iterable[str], water: "WaterSummary | None" = None
+) -> dict[str, Any]:
     """What `--json` prints, for `plan` and `upload` alike."""
-    return {**msgspec.to_builtins(plan), "duration_seconds": plan.duration(speed), "warnings": list(warnings)}
+    extra = {"duration_seconds": plan.duration(speed), "warnings": list(warnings), "water": msgspec.to_builtins(water)}
+    return {**msgspec.to_builtins(plan), **extra}

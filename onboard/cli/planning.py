@@ -15,7 +15,7 @@ from onboard.errors import Refusal
 
 if TYPE_CHECKING:
     from onboard.ipc.protocol import Status
-    from planner import LatLon, Mission, PlanOptions
+    from planner import Fence, LatLon, Mission, PlanOptions
     from planner.formats.source import Source
 
 _FAR_METRES = 100e3
@@ -55,6 +55,19 @@ Crs = Annotated[
     str | None,
     typer.Option("--crs", metavar="CODE", help="The system of eastings and northings in a file that names none."),
 ]
+Layers = Annotated[
+    list[str] | None, typer.Option("--layer", metavar="NAME", help="Read this layer of a GIS file. May be repeated.")
+]
+Lakes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--lake", metavar="NAME", help="Of a file's waters, take this one, with its islands. May be repeated."
+    ),
+]
+SurveyLayer = Annotated[
+    str | None,
+    typer.Option("--survey-layer", metavar="NAME", help="The survey's layer, if the fence is in its file too."),
+]
 RequireFixed = Annotated[
     bool, typer.Option("--require-fixed", help="Sail the mission only while the receiver has an RTK fixed solution.")
 ]
@@ -80,6 +93,9 @@ class Planning:
     angle: Angle = None
     crs: Crs = None
     require_fixed: RequireFixed = False
+    layers: Layers = None
+    lakes: Lakes = None
+    survey_layer: SurveyLayer = None
 
     @functools.cached_property
     def source(self) -> "Source":
@@ -108,19 +124,12 @@ class Planning:
         """
         from msgspec.structs import replace
 
-        from planner import Mission
-        from planner.formats.reading import parse_mission
         from planner.frame import distance
 
         options = self.options()
-        if self.survey is not None and self.file is None:
-            mission = Mission((), name=f"Survey of {Path(self.survey).stem}")
-        else:
-            mission = parse_mission(self.source, keep_order=self.keep_order, crs=self.crs)
-        if self.fence is not None:
-            mission = _with_fence(mission, self.fence, self.crs)
-        if self.survey is not None:
-            mission = self._with_survey(mission, options, find_boat, find_margin)
+        mission, area = self._read_files(options)
+        if area is not None:
+            mission = self._with_survey(mission, area, options, find_boat, find_margin)
         warnings = list(mission.warnings)
         if self.margin is not None and mission.fence is None:
             warnings.append("--margin does nothing, since there is no fence. Give one with --fence.")
@@ -132,6 +141,33 @@ class Planning:
         warn(warnings)
         return replace(mission, warnings=tuple(warnings), require_fixed=self.require_fixed), options
 
+    def _read_files(self, options: "PlanOptions") -> "tuple[Mission, Fence | None]":
+        """The mission with its fence, and the area of a survey."""
+        from planner import Mission, Polygon
+        from planner.formats import read_fence
+        from planner.formats.choice import Choice
+        from planner.formats.reading import parse_fence, parse_mission
+        from planner.formats.source import Source
+
+        with Choice(self.layers or (), self.lakes or ()) as choice:
+            if self.survey is not None and self.file is None:
+                mission = Mission((), name=f"Survey of {Path(self.survey).stem}")
+            else:
+                mission = parse_mission(self.source, crs=self.crs, keep_order=self.keep_order, choice=choice)
+                del vars(self)["source"]  # the fence's file may need the memory
+            near = [*filter(None, (options.start, mission.home)), *(each.position for each in mission.waypoints)]
+            area = None
+            if self.survey is not None and self.survey_layer is not None:
+                area = read_fence(self.survey, crs=self.crs, layers=[self.survey_layer])
+            elif self.survey is not None:
+                area = parse_fence(Source.load(self.survey), crs=self.crs, choice=choice, near=near)
+            for shape in area.water if area else ():
+                near += shape.outline if isinstance(shape, Polygon) else [shape.centre]
+            if self.fence is not None:
+                fence = parse_fence(Source.load(self.fence), crs=self.crs, choice=choice, near=near)
+                mission = _with_fence(mission, fence, self.fence)
+        return mission, area
+
     def options(self) -> "PlanOptions":
         from planner import PlanOptions
         from planner.solvers import solver_named
@@ -140,6 +176,8 @@ class Planning:
             raise Refusal("--keep-order and --reorder contradict each other. Give one of them.")
         if self.survey is None and (self.spacing is not None or self.angle is not None):
             raise Refusal("--spacing and --angle are for a survey. Give its area with --survey AREA.")
+        if self.survey is None and self.survey_layer is not None:
+            raise Refusal("--survey-layer is for a survey. Give its file with --survey AREA.")
         if self.survey is not None and self.spacing is None:
             raise Refusal("A survey needs the distance between its lanes. Give --spacing METRES.")
         if [self.file, self.fence, self.survey].count("-") > 1:
@@ -159,6 +197,7 @@ class Planning:
     def _with_survey(
         self,
         mission: "Mission",
+        area: "Fence",
         options: "PlanOptions",
         find_boat: "Callable[[], LatLon | None]",
         find_margin: "Callable[[Mission], float | None]",
@@ -168,13 +207,10 @@ class Planning:
 
         from onboard.missions.margin import smaller_margins
         from planner import MissionError
-        from planner.formats import read_fence
         from planner.mission import DEFAULT_MARGIN
         from planner.water.survey import with_widest_survey
 
-        assert self.survey is not None
         assert self.spacing is not None, "`options` has checked it"
-        area = read_fence(self.survey, crs=self.crs)
         margins = smaller_margins(find_margin(mission) or DEFAULT_MARGIN) if self.margin is None else [self.margin]
         survey = functools.partial(with_widest_survey, mission, area, self.spacing, self.angle, margins=margins)
         if options.start is None and (boat := find_boat()):
@@ -191,14 +227,13 @@ def parse_start(text: str | None) -> "LatLon | None":
         return None if text is None else parse_position(text)
 
 
-def _with_fence(mission: "Mission", path: str, crs: str | None) -> "Mission":
+def _with_fence(mission: "Mission", given: "Fence", path: str) -> "Mission":
     """The file's water takes the place of the mission's. Keep-out zones add up."""
     from msgspec.structs import replace
 
     from planner import Fence
-    from planner.formats import read_fence
 
-    own, given = mission.fence or Fence(), read_fence(path, crs=crs)
+    own = mission.fence or Fence()
     warnings = mission.warnings + given.warnings
     if own.water and given.water and own.water != given.water:
         warnings += (f"The water in {path} takes the place of the mission's own.",)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import msgspec
 
-from onboard.cli.format_plan import describe, describe_time, plan_document
+from onboard.cli.format_plan import describe, describe_time, plan_document, water_of
 from onboard.cli.planning import warn
 from onboard.cli.printing import print_json
 from onboard.cli.upload_call_off import call_off_if_interrupted, call_off_upload
@@ -37,8 +37,9 @@ def send_mission(mission: Mission, options: PlanOptions, config: Path | None, as
         if reason := out_of_reach(voyage_of(mission, options, plan), load_settings(config).limits):
             warnings.append(f"The boat will not start from here. {reason}")
     warn(warnings)
+    water = water_of(mission.fence, plan)
     if as_json:
-        print_json(plan_document(plan, speed, [*mission.warnings, *warnings]))
+        print_json(plan_document(plan, speed, [*mission.warnings, *warnings], water))
     else:
         when = "The boat carries on as it was, until `wherry start`." if armed else "`wherry start` sails it."
-        print(describe(plan), describe_time(plan, speed), f"Stored. {when}", sep="\n")
+        print(describe(plan, water), describe_time(plan, speed), f"Stored. {when}", sep="\n")

@@ -1,7 +1,7 @@
 """What a reader finds in a file."""
 
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from planner.errors import MissionError
 from planner.formats import limits
+from planner.formats.choice import Choice
 from planner.formats.text import xml_text
 from planner.mission import MAX_RADIUS, Circle, LatLon, Polygon, Shape, Waypoint, check_position
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
 
 HOME = "home"
 
-_PLACES_LISTED = 50
+_PLACES_LISTED, _PLACES_KEPT = 50, 10_000
 
 
 class StationCells(NamedTuple):
@@ -27,6 +28,16 @@ class StationCells(NamedTuple):
     waypoint: int  # its index
     place: str
     cells: dict[str, str]  # by heading
+
+
+class Outline(NamedTuple):
+    """A polygon that is yet to be settled as water or land."""
+
+    polygon: Polygon
+    role: str | None
+    feature: int | None = None  # the parts of one feature share it
+    in_layer_of_lakes: bool = False
+    is_shore: bool = False  # it was drawn as lines
 
 
 @dataclass
@@ -43,12 +54,18 @@ class Content:
     keep_out: list[Shape] = field(default_factory=list)
     unmarked: list[Shape] = field(default_factory=list)  # shapes not marked as water or keep-out
     station_cells: list[StationCells] = field(default_factory=list)  # until `actions.apply_actions` reads them
+    outlines: list[Outline] = field(default_factory=list)  # until `land.settle` sorts them
+    choice: Choice = field(default_factory=Choice)
+    near: tuple[float, ...] | None = None  # south, west, north and east: only the waters that reach here are wanted
+    can_retry_near: bool = False
+    has_too_many_vertices: bool = False
     _vertices: int = 0
     _remarks: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    _unlisted: Counter[str] = field(default_factory=Counter)
 
     @property
     def shapes(self) -> list[Shape]:
-        return [*self.water, *self.keep_out, *self.unmarked]
+        return [*self.water, *self.keep_out, *self.unmarked, *(outline.polygon for outline in self.outlines)]
 
     def add_point(
         self,
@@ -76,11 +93,14 @@ class Content:
         """In a fence file, points can only be the vertices of an outline."""
         (limits.check_fence_vertices if self.for_fence else limits.check_points)(points)
 
-    def check_before_parsing(self, points: int, text: str) -> None:
-        """Refuses a file from a quick count of the points in its text, before the work of parsing it."""
-        if points > limits.MAX_POINTS:
-            may_be_home = 2 if HOME in text.lower() else 0  # at the start, and at the end
-            self.check_count(points - may_be_home)
+    def check_room_for(self, vertices: int) -> None:
+        self.has_too_many_vertices = self._vertices + vertices > limits.MAX_FENCE_VERTICES
+        limits.check_fence_vertices(self._vertices + vertices)
+
+    def check_shape_count(self, lines: int) -> None:
+        count = lines + len(self.outlines)
+        self.has_too_many_vertices = count > limits.MAX_PARTS["lines and polygons"]
+        limits.check_parts(count, "lines and polygons")
 
     def set_home(self, position: LatLon) -> None:
         check_position(*position)
@@ -104,11 +124,16 @@ class Content:
 
     def warn(self, remark: str, place: str = "") -> None:
         """Records a warning. The same remark about several places becomes one warning."""
-        self._remarks[remark].extend([place] if place else [])
+        places = self._remarks[remark]
+        if place and len(places) < _PLACES_KEPT:
+            places.append(place)
+        elif place:
+            self._unlisted[remark] += 1
 
     def warnings(self, file_name: str) -> tuple[str, ...]:
         return tuple(
-            f"{_listed([file_name, *places])}: {remark}".removeprefix(": ") for remark, places in self._remarks.items()
+            f"{_listed([file_name, *places], self._unlisted[remark])}: {remark}".removeprefix(": ")
+            for remark, places in self._remarks.items()
         )
 
     def _ring(self, ring: Sequence[LatLon]) -> tuple[LatLon, ...]:
@@ -121,8 +146,8 @@ class Content:
         return vertices
 
     def _count_vertices(self, count: int) -> None:
+        self.check_room_for(count)
         self._vertices += count
-        limits.check_fence_vertices(self._vertices)
 
 
 def is_home(name: str) -> bool:
@@ -134,7 +159,7 @@ def clean_name(name: str) -> str:
     return " ".join(xml_text(composed).split())
 
 
-def _listed(places: Iterable[str]) -> str:
+def _listed(places: Iterable[str], unlisted: int) -> str:
     places = list(dict.fromkeys(filter(None, places)))
-    more = len(places) - _PLACES_LISTED
+    more = len(places) + unlisted - _PLACES_LISTED
     return ", ".join(places[:_PLACES_LISTED]) + (f" and {more:,} more" if more > 0 else "")

@@ -1,9 +1,13 @@
 """Bytes to text, however an editor or a spreadsheet saved them."""
 
 import codecs
+import io
 import re
+from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
+
+from planner.formats import limits
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -15,6 +19,7 @@ _MARKS = (
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,80}?encoding\s*=\s*["']([\w.-]{1,30})["']""")
 # The likeliest first, since a few names are seldom enough to tell them apart.
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "big5", "cp1253", "mac_roman", "cp850")
+_PIECE = 2**20
 _NOT_ASCII = re.compile(rb"[\x80-\xff][^\r\n,;\t<]{0,200}")
 _DEGREES = re.compile(r"\d ?[°º](?![^\x00-\x7f])")
 _HALF_WIDTH_KANA = re.compile("[\uff61-\uff9f]")  # what other East Asian text turns into when read as Japanese
@@ -25,22 +30,55 @@ class Decoded(NamedTuple):
     guess: str = ""  # the code page, if it had to be guessed
 
 
+class Utf8(NamedTuple):
+    data: bytes
+    guess: str = ""
+
+
+def to_utf8(data: bytes) -> Utf8:
+    encoding, guess = detect(data)
+    if encoding == "utf-8" and not guess:
+        return Utf8(data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a"))
+    converted = io.BytesIO()
+    for text in _pieces(data, encoding, "replace"):
+        converted.write(text.replace("\ufeff", "").encode())
+        limits.check_size(converted.tell(), " as UTF-8")
+    return Utf8(converted.getvalue().rstrip(b"\x00\x1a"), guess)
+
+
 def decode(data: bytes) -> Decoded:
-    guess = ""
-    if encoding := wide_encoding(data):
-        text = data.decode(encoding, "replace")
-    else:
-        data = data.removeprefix(codecs.BOM_UTF8)
-        try:
-            text = data.decode()
-        except UnicodeDecodeError:
-            if (declared := _as_declared(data)) is not None:
-                text = declared
-            else:
-                guess = guess_code_page(data)
-                text = data.decode(guess, "replace")
+    encoding, guess = detect(data)
+    text = str(_unmarked(data), encoding, "replace")
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return Decoded(text.rstrip("\x00\x1a"), guess)
+
+
+def detect(data: bytes) -> tuple[str, str]:
+    """The encoding, and the same again if it is a guess."""
+    if wide := wide_encoding(data):
+        return wide, ""
+    for encoding in "utf-8", _declared(data):
+        if encoding and _is_valid(data, encoding):
+            return encoding, ""
+    guess = guess_code_page(data.removeprefix(codecs.BOM_UTF8))
+    return guess, guess
+
+
+def _unmarked(data: bytes) -> memoryview:
+    return memoryview(data)[len(codecs.BOM_UTF8) * data.startswith(codecs.BOM_UTF8) :]
+
+
+def _pieces(data: bytes, encoding: str, errors: str) -> Iterator[str]:
+    view, decoder = _unmarked(data), codecs.getincrementaldecoder(encoding)(errors)
+    for offset in range(0, len(view), _PIECE):
+        yield decoder.decode(bytes(view[offset : offset + _PIECE]), final=offset + _PIECE >= len(view))
+
+
+def _is_valid(data: bytes, encoding: str) -> bool:
+    try:
+        return all(text is not None for text in _pieces(data, encoding, "strict"))
+    except ValueError:
+        return False
 
 
 def wide_encoding(data: bytes) -> str | None:
@@ -55,15 +93,15 @@ def wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _as_declared(data: bytes) -> str | None:
-    declaration = _DECLARATION.match(data)
+def _declared(data: bytes) -> str | None:
+    declaration = _DECLARATION.match(_unmarked(data))
     if declaration is None:
         return None
     try:
         encoding = codecs.lookup(declaration[1].decode()).name
         # Python has other codecs, which are not character sets.
         known = encoding.startswith(("iso", "cp", "mac", "gb", "big5", "euc", "shift", "koi8", "tis"))
-        return data.decode(encoding) if known else None
+        return encoding if known else None
     except (LookupError, ValueError):
         return None
 

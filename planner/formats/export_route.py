@@ -22,6 +22,7 @@ class ExportRoute:
     closed: bool
     route: tuple[LatLon, ...]
     fence: Fence
+    bends: frozenset[int] = frozenset()  # the indexes of the stops that are detour points
 
     @classmethod
     def of(cls, mission: Mission, plan: Plan) -> "ExportRoute":
@@ -35,7 +36,8 @@ class ExportRoute:
                 stops.append(Waypoint(_BEND, lat, lon, speed=stops[-1].speed if stops else None))
             else:  # use the route's position, which differs for a waypoint inside the margin
                 stops.append(replace(plan.waypoints[visit], lat=lat, lon=lon))
-        return cls(mission.name, home, tuple(reversed(stops)), plan.closed, plan.route, mission.fence or Fence())
+        bends = frozenset(index for index, (_, visit) in enumerate(sailed) if visit is None)
+        return cls(mission.name, home, tuple(reversed(stops)), plan.closed, plan.route, mission.fence or Fence(), bends)
 
 
 def settings_of(waypoint: Waypoint) -> dict[str, float]:

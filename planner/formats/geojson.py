@@ -1,32 +1,34 @@
-"""GeoJSON (RFC 7946). Positions are longitude first."""
+"""GeoJSON (RFC 7946), and the like of it that ArcGIS servers give. Positions are longitude first."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, field
 
 from planner.errors import MissionError
-from planner.formats import json_text
+from planner.formats import json_text, limits
 from planner.formats.content import HOME, Content
-from planner.formats.drawing import Drawing, Feature, name_among
+from planner.formats.crs import CoordinateSystem, parse_crs
+from planner.formats.drawing import name_among
 from planner.formats.export_route import ExportRoute, actions_of, settings_of
+from planner.formats.layer_reading import read_layers
+from planner.formats.layers import Coordinates, GeometryPart, Layer, LayerRecord, polygons_of
 from planner.formats.roles import role_of_stop, with_roles
 from planner.formats.source import at, quoted
+from planner.formats.tags import unpacked
 from planner.formats.text import cell_text
 from planner.frame import LocalFrame
 from planner.mission import Circle, LatLon
 
 _Line = list[Annotated[list[float | None], Meta(min_length=2)]]
-# EPSG numbers its geographic systems from 4000; NAD83(2011) and GDA2020 came later.
-_GEOGRAPHIC = re.compile(r"CRS:?84|\b(4\d{3}|6318|7844)$", re.IGNORECASE)
 
 
 class _Object(Struct):
-    """Any GeoJSON object."""
+    """Any GeoJSON object. The fields from `attributes` on are Esri's."""
 
-    type: str
+    type: str = ""
     id: Any = None
     name: Any = None
     crs: dict[str, Any] | None = None
@@ -35,55 +37,100 @@ class _Object(Struct):
     geometry: "_Object | None" = None
     geometries: "list[_Object]" = []
     coordinates: list[Any] | None = None
+    attributes: Any = None
+    spatial_reference: dict[str, Any] | None = field(name="spatialReference", default=None)
+    cut_short: Any = field(name="exceededTransferLimit", default=None)
+    x: Any = None
+    y: Any = None
+    points: Any = None
+    paths: Any = None
+    rings: Any = None
 
 
-def read(document: object, content: Content) -> None:
+def read(document: object, features: Iterable[object] | None, content: Content) -> None:
+    """`features` are those of a collection, if they were cut out of the document."""
     root = json_text.shaped(document, _Object, "GeoJSON")
     content.name = cell_text(root.name)
-    system = (root.crs or {}).get("properties")
-    if isinstance(system, dict) and (name := cell_text(system.get("name"))) and not _GEOGRAPHIC.search(name):
-        raise MissionError(f"its coordinates are projected ({quoted(name)}). Export them as WGS84 (EPSG:4326).")
+    members = (features or root.features) if root.type in ("FeatureCollection", "") else [document]
+    if root.cut_short or (isinstance(root.properties, dict) and root.properties.get("exceededTransferLimit")):
+        content.warn("the server cut this export short, so islands or stations may be missing. Ask for less.")
 
-    drawing = Drawing(content)
-    for number, member in enumerate(root.features if root.type == "FeatureCollection" else [document], start=1):
+    def system() -> CoordinateSystem | None:
+        first = next(iter(members), None)
+        with at("feature 1"):  # PostGIS names the system in each geometry
+            geometry = None if first is None else json_text.shaped(first, _Object, "GeoJSON").geometry
+        with at("its crs"):
+            return _system(root) or (_system(geometry) if geometry else None)
+
+    read_layers([Layer(content.name, None, partial(_records, members), system)], content)
+
+
+def _system(owner: _Object) -> CoordinateSystem | None:
+    if esri := owner.spatial_reference:
+        code = cell_text(esri.get("latestWkid") or esri.get("wkid"))
+        return parse_crs(f"{'ESRI' if len(code) > 5 else 'EPSG'}:{code}" if code else cell_text(esri.get("wkt")))
+    given = (owner.crs or {}).get("properties")
+    if not isinstance(given, dict):
+        return None
+    code = cell_text(given.get("code"))  # in the drafts before 2008
+    name = cell_text(given.get("name")) or (code and f"EPSG:{code}") or cell_text(given.get("href"))
+    return parse_crs(name) if name and not name.upper().endswith(("CRS84", "CRS:84", ":4326")) else None
+
+
+def _records(members: Iterable[object]) -> Iterator[LayerRecord]:
+    for number, member in enumerate(members, start=1):
         with at(place := f"feature {number}"):
             found = json_text.shaped(member, _Object, "GeoJSON")
-            given = found.properties if isinstance(found.properties, dict) else {}
-            properties = {key: cell_text(value) for key, value in given.items()}
-            feature = Feature(place, name_among(properties) or cell_text(found.id), properties)
-            _read_geometry(drawing, feature, found.geometry if found.type == "Feature" else found)
-    drawing.finish()
+        given = found.properties or found.attributes
+        properties = unpacked(given) if isinstance(given, dict) else {}
+        if cell_text(found.id).startswith(("way/", "relation/")):
+            properties.setdefault("@id", found.id)
+        geometry = found.geometry if found.type in ("Feature", "") else found
+        yield LayerRecord(place, properties, partial(_parts, geometry), name_among(properties) or cell_text(found.id))
 
 
-def _read_geometry(drawing: Drawing, feature: Feature, geometry: _Object | None) -> None:
+def _parts(geometry: _Object | None) -> list[GeometryPart]:
     if geometry is None:
-        drawing.add_nothing(feature)
-        return
+        return []
+    if not geometry.type and geometry.coordinates is None:
+        return _esri_parts(geometry)
     kind = geometry.type.removeprefix("Multi")
     if kind not in ("Point", "LineString", "Polygon", "GeometryCollection"):
         raise MissionError(f"{quoted(geometry.type)} is not a GeoJSON geometry. Export the file as GeoJSON.")
-    for member in geometry.geometries:
-        _read_geometry(drawing, feature, member)
+    parts = [part for member in geometry.geometries for part in _parts(member)]
     if not geometry.coordinates:
-        if not geometry.geometries:
-            drawing.add_nothing(feature)
-        return
-    for part in [geometry.coordinates] if kind == geometry.type else geometry.coordinates:
-        if kind == "Point":
-            drawing.add_point(feature, _positions([part])[0])
-        elif kind == "LineString":
-            drawing.add_line(feature, _positions(part))
-        else:
-            drawing.add_polygon(feature, [_positions(ring) for ring in json_text.shaped(part, list[Any], "GeoJSON")])
+        return parts
+    members = [geometry.coordinates] if kind == geometry.type else geometry.coordinates
+    if kind == "Point":
+        return [*parts, GeometryPart("point", [_xy(members)])]
+    if kind == "LineString":
+        return [*parts, *(GeometryPart("line", [line]) for line in _lines(members))]
+    return [*parts, *(GeometryPart("polygon", _lines(rings)) for rings in members)]
 
 
-def _positions(line: object) -> list[LatLon]:
-    positions = []
-    for lon, lat, *_ in json_text.shaped(line, _Line, "GeoJSON"):
-        if lat is None or lon is None:
+def _esri_parts(geometry: _Object) -> list[GeometryPart]:
+    points = geometry.points or ([] if geometry.x in (None, "NaN") else [[geometry.x, geometry.y]])
+    return [
+        *([GeometryPart("point", [_xy(points)])] if points else []),
+        *(GeometryPart("line", [path]) for path in _lines(geometry.paths or [])),
+        *polygons_of(_lines(geometry.rings or [])),
+    ]
+
+
+def _lines(lines: object) -> list[Coordinates]:
+    listed = json_text.shaped(lines, list[Any], "GeoJSON")
+    limits.check_parts(len(listed), "lines and polygons")
+    return [_xy(line) for line in listed]
+
+
+def _xy(line: object) -> Coordinates:
+    listed, pieces = json_text.shaped(line, list[Any], "GeoJSON") if not isinstance(line, list) else line, []
+    for first in range(0, len(listed), 10_000):  # checking copies what it checks
+        pairs = [position[:2] for position in json_text.shaped(listed[first : first + 10_000], _Line, "GeoJSON")]
+        if any(None in pair for pair in pairs):
             raise MissionError("a coordinate is null. Give it a position, or remove it.")
-        positions.append((lat, lon))
-    return positions
+        pieces.append(np.array(pairs, dtype=np.float64))
+    return pieces[0] if len(pieces) == 1 else np.concatenate([np.empty((0, 2)), *pieces])
 
 
 def write(export: ExportRoute) -> str:

@@ -1,6 +1,7 @@
 """GeoPackages (OGC 12-128): SQLite databases with a table for each layer."""
 
 import sqlite3
+import struct
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -12,6 +13,7 @@ from planner.formats import limits
 from planner.formats.crs import CoordinateSystem, parse_crs
 from planner.formats.layers import GeometryKind, GeometryPart, Layer, LayerRecord
 from planner.formats.source import quoted
+from planner.formats.tags import unpacked
 from planner.formats.text import cell_text
 from planner.formats.wkb import read_wkb
 
@@ -147,7 +149,15 @@ def _records(database: sqlite3.Connection, table: str, geometry: str) -> Iterato
             texts = ["" if isinstance(value, bytes) else cell_text(value) for value in values]
             size += sum(map(len, texts)) + (len(blob) if isinstance(blob, bytes) else 0)
             limits.check_size(size // 2, " once read")  # a number is longer as text
-            yield LayerRecord(f"feature {number}", dict(zip(names, texts, strict=True)), partial(_parts, blob))
+            attributes = unpacked(dict(zip(names, texts, strict=True)))
+            yield LayerRecord(f"feature {number}", attributes, partial(_parts, blob), box=_box(blob))
+
+
+def _box(blob: object) -> tuple[float, ...] | None:
+    if not isinstance(blob, bytes) or len(blob) < 40 or not blob[3] >> 1 & 7:
+        return None
+    least_x, most_x, least_y, most_y = struct.unpack_from("<4d" if blob[3] & 1 else ">4d", blob, 8)
+    return least_x, least_y, most_x, most_y
 
 
 def _parts(blob: object) -> list[GeometryPart]:

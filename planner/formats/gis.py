@@ -9,11 +9,11 @@ from typing import NamedTuple
 from planner.errors import MissionError
 from planner.formats import archive, geopackage, limits, shapefiles
 from planner.formats.crs import Warn, given_crs
+from planner.formats.drawing import PLAN_NAME
 from planner.formats.layers import GeometryPart, Layer, counted, located
 from planner.formats.source import FilePath, Source, at, quoted
 
-# A shapefile holds one layer, so a plan is written as several, named alike. All have this field.
-PLAN_FIELD = "plan_name"
+# A shapefile holds one layer, so a plan is written as several, named alike. All have the field PLAN_NAME.
 COMPANIONS = "route", "bends", "fence", "circles"
 
 _MOST_ZIPPED_DATABASES = 20
@@ -80,7 +80,7 @@ def companion(path: Path, layer: str) -> Path:
 
 def is_written_plan(path: Path) -> bool:
     dbf = parts_beside(path).get(".dbf")
-    return dbf is not None and f"{PLAN_FIELD}\0".encode() in _head(dbf, 2000)
+    return dbf is not None and f"{PLAN_NAME}\0".encode() in _head(dbf, 2000)
 
 
 def _loose_layers(source: Source, warn: Warn) -> list[Layer]:

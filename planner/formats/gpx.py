@@ -1,69 +1,128 @@
 """GPX 1.0 and 1.1: routes, or else waypoints, or else tracks."""
 
+import re
+from collections import Counter
+from functools import lru_cache
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement
 
-from planner.formats import markup
+from planner.formats import limits, markup
 from planner.formats.content import HOME, Content
 from planner.formats.coordinates import parse_angle, parse_number
 from planner.formats.drawing import Drawing, Feature
 from planner.formats.export_route import ExportRoute, actions_of, decimal, settings_of
+from planner.formats.roles import meaning_of
 from planner.formats.source import Source, at
+from planner.formats.tags import SHORE
 from planner.mission import LatLon, Waypoint
 
-_PLACED_TAGS = {"wpt", "rtept", "trk", "trkpt"}
+_RECORD_TAGS = {"wpt", "rte", "rtept", "trk", "trkpt"}
+_PREFERRED_TO_TRACKS = re.compile(rb"<(?:\w{1,20}:)?(?:wpt|rtept)[\s/>]")
 _OTHER_TAGS = {
-    *("metadata", "name", "type", "rte", "trkseg", "extensions"),
+    *("metadata", "name", "type", "trkseg", "extensions"),
     *("planned_speed", "rte_properties", "arrival_radius"),
     *("visit", "radius", "speed", "dwell", "action"),
 }
 _RETURN = "return"  # the type of a last point that only closes the route
 
 
+class _GpxPath(NamedTuple):
+    """A route or a track."""
+
+    feature: Feature
+    points: list["_GpxPoint"]
+
+
+class _GpxPoint(NamedTuple):
+    feature: Feature
+    position: LatLon | None
+    closes: bool = False  # it is marked as only closing the route
+
+
 def read(source: Source, content: Content) -> None:
-    text = source.text
-    content.check_before_parsing(text.count("<rtept ") or text.count("<wpt ") or text.count("<trkpt "), text)
-    root = markup.parse(text, _PLACED_TAGS, _OTHER_TAGS)
-    content.name = markup.text_of(root, "metadata/name") or markup.text_of(root, "name")
-    routes = [route for route in root.findall("rte") if route.find("rtept") is not None]
-    tracks = [track for track in root.findall("trk") if track.find("trkseg/trkpt") is not None]
-    waypoints = root.findall("wpt")
     drawing = Drawing(content)
+    waypoints, routes, tracks = _gather(source.utf8.data, drawing)
+    if content.for_fence:
+        shores, routes, tracks = routes + tracks, [], []
+    else:
+        shores = [path for path in routes + tracks if _is_shore(path.feature.name)]
+        if not waypoints and len(shores) == len(routes + tracks):
+            shores = []
+        routes, tracks = (
+            [path for path in paths if not shores or not _is_shore(path.feature.name)] for paths in (routes, tracks)
+        )
+    for path in shores:
+        line = [point.position for point in path.points if point.position]
+        path.points.clear()
+        drawing.add_line(path.feature if content.for_fence else path.feature._replace(properties={"role": SHORE}), line)
+    drawing.finish()
 
     if routes:
-        _follow(drawing, routes, "rtept")
+        _follow(drawing, routes)
         on_route = {content.home, *(waypoint.position for waypoint in content.waypoints)}
         for point in waypoints:
-            if _position(point) not in on_route:
-                content.warn("not on the route, so left out.", _feature(point).label)
+            if point.position not in on_route:
+                content.warn("not on the route, so left out.", point.feature.label)
     elif waypoints:
-        for point in waypoints:
-            if position := _position(point):
-                drawing.add_waypoint(_feature(point), position)
+        for feature, position, _ in waypoints:
+            if position:
+                drawing.add_waypoint(feature, position)
             else:
-                drawing.add_nothing(_feature(point))
+                drawing.add_nothing(feature)
     else:
-        _follow(drawing, tracks, "trkseg/trkpt")
+        _follow(drawing, tracks)
         return
     for track in tracks:
-        content.warn(f"a track, left out in favour of the {'route' if routes else 'waypoints'}.", _feature(track).label)
+        content.warn(f"a track, left out in favour of the {'route' if routes else 'waypoints'}.", track.feature.label)
 
 
-def _follow(drawing: Drawing, paths: list[Element], tag: str) -> None:
+def _gather(data: bytes, drawing: Drawing) -> tuple[list[_GpxPoint], list[_GpxPath], list[_GpxPath]]:
+    """The waypoints, routes and tracks. A track that will not be used keeps none of its points."""
+    content = drawing.content
+    tracks_used = content.for_fence or not _PREFERRED_TO_TRACKS.search(data)
+    waypoints: list[_GpxPoint] = []
+    paths: dict[str, list[_GpxPath]] = {"rte": [], "trk": []}
+    points: list[_GpxPoint] = []
+    kept, has_points = Counter[str](), False
+    for element, round_it in markup.stream(data, _RECORD_TAGS, _OTHER_TAGS):
+        tags = (*(each.tag for each in round_it[1:]), element.tag)
+        if tags in (("wpt",), ("rte", "rtept"), ("trk", "trkseg", "trkpt")):
+            has_points |= element.tag != "wpt"
+            if element.tag == "trkpt" and not (tracks_used or _is_shore(markup.text_of(round_it[1], "name"))):
+                continue
+            knots = markup.text_of(round_it[1], "extensions/planned_speed") if round_it[1:] else ""
+            feature = drawing.reduced(_feature(element, knots))
+            point = _GpxPoint(feature, _position(element), markup.text_of(element, "type") == _RETURN)
+            (waypoints if element.tag == "wpt" else points).append(point)
+            kept[element.tag] += 1
+            content.check_count(kept[element.tag] - 2)  # the ends may be the home
+            limits.check_fence_vertices(kept.total() - 4)
+        elif tags in (("rte",), ("trk",)) and has_points:
+            paths[element.tag].append(_GpxPath(drawing.reduced(_feature(element)), points))
+            content.check_shape_count(len(paths[element.tag]))
+            points, has_points = [], False
+        elif not round_it:
+            content.name = markup.text_of(element, "metadata/name") or markup.text_of(element, "name")
+    return waypoints, paths["rte"], paths["trk"]
+
+
+@lru_cache(maxsize=1)
+def _is_shore(name: str) -> bool:
+    return meaning_of(name, {}, "", is_line=True).role == SHORE
+
+
+def _follow(drawing: Drawing, paths: list[_GpxPath]) -> None:
     content = drawing.content
     content.ordered = True
     if len(paths) > 1:
         content.warn(f"its {len(paths)} routes or tracks are joined end to end, in the file's order.")
     elif paths:
-        content.name = markup.text_of(paths[0], "name") or content.name
-    points = []
-    for path in paths:
-        knots = markup.text_of(path, "extensions/planned_speed")
-        points += [(point, knots) for point in path.findall(tag)]
-    for index, (point, knots) in enumerate(points):
-        feature, position = _feature(point, knots), _position(point)
+        content.name = paths[0].feature.name or content.name
+    points = [point for path in paths for point in path.points]
+    for index, (feature, position, closes) in enumerate(points):
         if position is None:
             drawing.add_nothing(feature)
-        elif 0 < index == len(points) - 1 and markup.text_of(point, "type") == _RETURN:
+        elif 0 < index == len(points) - 1 and closes:
             content.return_home = True
         else:
             drawing.add_waypoint(feature, position, under_way=0 < index < len(points) - 1)

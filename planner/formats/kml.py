@@ -1,97 +1,113 @@
 """KML, as Google Earth and My Maps write it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import html
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from itertools import islice
 from xml.etree.ElementTree import Element, SubElement
+
+import numpy as np
 
 from planner.errors import MissionError
 from planner.formats import limits, markup
 from planner.formats.content import HOME, Content
-from planner.formats.drawing import Drawing, Feature, name_among
 from planner.formats.export_route import ExportRoute, actions_of, decimal, settings_of
-from planner.formats.roles import KEEP_OUT, role_of_stop, with_roles
-from planner.formats.source import Source, at, quoted
+from planner.formats.layer_reading import read_layers
+from planner.formats.layers import Coordinates, GeometryPart, Layer, LayerRecord
+from planner.formats.roles import layer_role, role_of_stop, with_roles
+from planner.formats.source import Source, quoted
+from planner.formats.tags import WATER, unpacked
 from planner.mission import Circle, LatLon
 
 _NOT_FOLLOWED = ("NetworkLink", "GroundOverlay", "PhotoOverlay")
 _OTHER_TAGS = {
-    *("Document", "Folder", "name", "description", "ExtendedData", "Data", "value", "SchemaData", "SimpleData"),
+    *("Document", "name", "description", "ExtendedData", "Data", "value", "SchemaData", "SimpleData"),
     *("MultiGeometry", "Point", "LineString", "LinearRing", "Polygon", "outerBoundaryIs", "innerBoundaryIs"),
     *("coordinates", "MultiTrack", "Track", "coord"),
 }
+# People put spaces round the commas, and Google Earth lets them.
+_TUPLE = re.compile(r"(?:[^\s,]++|,\s*+)(?:[^\s,]++|\s*+,\s*+)*+")
+# ArcGIS exports a feature's attributes only as a table in its description.
+_TABLE_ROW = re.compile(r"<t[dh][^<>]{0,200}>([^<>]{1,100})</t[dh]>\s{0,200}<td[^<>]{0,200}>([^<>]{0,500})</td>", re.I)
 # Colours are alpha, blue, green, red.
 _ROUTE_COLOUR, _WATER_COLOUR, _KEEP_OUT_COLOUR = "ff00d7ff", "40ffaa00", "600000ff"
 
 
 def read(source: Source, content: Content) -> None:
-    content.check_before_parsing(source.text.count("<Point>"), source.text)
-    root = markup.parse(source.text, {"Placemark", *_NOT_FOLLOWED}, _OTHER_TAGS)
-    content.name = markup.text_of(root, "Document/name").removesuffix(".kml").removesuffix(".kmz")
-    drawing = Drawing(content)
-    _read_folder(drawing, root, markup.text_of(root, "name") if root.tag == "Folder" else "")
-    drawing.finish()
+    """Its folders are layers, where the user asks for one."""
+    records = partial(_records, source.utf8.data, content)
+    layers = [Layer("", None, records)]
+    if content.choice.layers:
+        names = dict.fromkeys(name for _, folders in _placemarks(source.utf8.data, content) for name in folders)
+        folders = [Layer(name, None, partial(records, name)) for name in names]
+        if named := content.choice.named_layers(folders):
+            layers = [layer for layer in folders if layer in named or layer_role(layer.name) is not None]
+    read_layers(layers, content)
 
 
-def _read_folder(drawing: Drawing, folder: Element, folder_name: str) -> None:
-    for child in folder:
-        if child.tag == "Placemark":
-            _read_placemark(drawing, child, folder_name)
-        elif child.tag in ("Document", "Folder"):
-            _read_folder(drawing, child, markup.text_of(child, "name") if child.tag == "Folder" else folder_name)
-        elif child.tag in _NOT_FOLLOWED:
-            drawing.content.warn("a link or a picture, which is not opened.", markup.place_of(child))
+def _placemarks(data: bytes, content: Content) -> Iterator[tuple[Element, list[str]]]:
+    """Each with the names of the folders that it is in."""
+    for element, round_it in markup.stream(data, {"Placemark", "Folder", *_NOT_FOLLOWED}, _OTHER_TAGS):
+        if element.tag == "Placemark":
+            yield (
+                element,
+                [markup.text_of(each, "name")[: limits.MAX_NAME] for each in round_it if each.tag == "Folder"],
+            )
+        elif element.tag in _NOT_FOLLOWED:
+            content.warn("a link or a picture, which is not opened.", markup.place_of(element))
+        elif not round_it:
+            name = markup.text_of(element, "Document/name").removesuffix(".kml").removesuffix(".kmz")
+            content.name = name or content.name
 
 
-def _read_placemark(drawing: Drawing, placemark: Element, folder_name: str) -> None:
-    data = {item.get("name", ""): markup.text_of(item, "value") for item in placemark.iter("Data")}
-    data |= {item.get("name", ""): (item.text or "").strip() for item in placemark.iter("SimpleData")}
-    name = markup.text_of(placemark, "name") or name_among(data)
-    properties = {"folder": folder_name, "description": markup.text_of(placemark, "description"), **data}
-    feature = Feature(markup.place_of(placemark), name, properties)
-    with at(feature.place):
-        if not _read_geometry(drawing, feature, placemark):
-            drawing.add_nothing(feature)
+def _records(data: bytes, content: Content, folder: str | None = None) -> Iterator[LayerRecord]:
+    for placemark, folders in _placemarks(data, content):
+        if folder is None or folder in folders:
+            description = markup.text_of(placemark, "description")[: limits.MAX_ATTRIBUTE]
+            values = {
+                html.unescape(key).strip(): html.unescape(text).strip() for key, text in _TABLE_ROW.findall(description)
+            }
+            values |= {item.get("name", ""): markup.text_of(item, "value") for item in placemark.iter("Data")}
+            values |= {item.get("name", ""): (item.text or "").strip() for item in placemark.iter("SimpleData")}
+            properties = unpacked({"folder": folders[-1] if folders else "", "description": description, **values})
+            name = markup.text_of(placemark, "name")
+            yield LayerRecord(markup.place_of(placemark), properties, partial(_parts, placemark), name)
 
 
-def _read_geometry(drawing: Drawing, feature: Feature, parent: Element) -> int:
-    """Returns how many geometries it found."""
-    found = 0
+def _parts(parent: Element) -> list[GeometryPart]:
+    parts = []
     for element in parent:
         match element.tag:
             case "MultiGeometry" | "MultiTrack":
-                found += _read_geometry(drawing, feature, element)
-                continue
-            case "Point" if positions := _coordinates(element):
-                for position in positions:
-                    drawing.add_point(feature, position)
+                parts += _parts(element)
+            case "Point" if len(points := _coordinates(element)):
+                parts.append(GeometryPart("point", [points]))
             case "LineString":
-                drawing.add_line(feature, _coordinates(element))
+                parts.append(GeometryPart("line", [_coordinates(element)]))
             case "Track":
-                drawing.add_line(feature, [_position((coord.text or "").split()) for coord in element.iter("coord")])
+                track = [_xy((coord.text or "").split(maxsplit=3)) for coord in element.iter("coord")]
+                parts.append(GeometryPart("line", [np.array(track).reshape(-1, 2)]))
             case "LinearRing":
-                drawing.add_polygon(feature, [_coordinates(element)])
+                parts.append(GeometryPart("polygon", [_coordinates(element)]))
             case "Polygon":
                 rings = element.findall("outerBoundaryIs/LinearRing") + element.findall("innerBoundaryIs/LinearRing")
-                drawing.add_polygon(feature, [_coordinates(ring) for ring in rings])
-            case _:
-                continue
-        found += 1
-    return found
+                parts.append(GeometryPart("polygon", [_coordinates(ring) for ring in rings]))
+    return parts
 
 
-def _coordinates(geometry: Element) -> list[LatLon]:
-    most_words = 3 * (limits.MAX_FENCE_VERTICES + 1)
-    words = markup.text_of(geometry, "coordinates").split(maxsplit=most_words)
-    # People put spaces after the commas, and Google Earth lets them.
-    tuples = " ".join(words[:most_words]).replace(", ", ",").replace(" ,", ",").split()
-    if len(tuples) > limits.MAX_FENCE_VERTICES + 1 or len(words) > most_words:
-        (limits.check_points if geometry.tag == "LineString" else limits.check_fence_vertices)(len(words))
-    return [_position(text.split(",", maxsplit=3)) for text in tuples]
+def _coordinates(geometry: Element) -> Coordinates:
+    tuples = islice(_TUPLE.finditer(geometry.findtext("coordinates", "")), limits.MAX_FENCE_VERTICES + 2)
+    pairs = [_xy(found[0].split(",", maxsplit=3)) for found in tuples]
+    if len(pairs) > limits.MAX_FENCE_VERTICES + 1:
+        (limits.check_points if geometry.tag == "LineString" else limits.check_fence_vertices)(len(pairs))
+    return np.array(pairs).reshape(-1, 2)
 
 
-def _position(numbers: Sequence[str]) -> LatLon:
+def _xy(numbers: Sequence[str]) -> tuple[float, float]:
     try:
         lon, lat = numbers[:2] if len(numbers) < 4 else ()
-        return float(lat), float(lon)
+        return float(lon), float(lat)
     except ValueError:
         raise MissionError(f"{quoted(','.join(numbers))} is not a position. KML gives longitude,latitude.") from None
 
@@ -113,7 +129,7 @@ def write(export: ExportRoute) -> str:
         if isinstance(shape, Circle):
             _add_point(document, shape.name, shape.centre, {"role": role, "radius": decimal(shape.radius)})
             continue
-        colour = _KEEP_OUT_COLOUR if role == KEEP_OUT else _WATER_COLOUR
+        colour = _WATER_COLOUR if role == WATER else _KEEP_OUT_COLOUR
         polygon = SubElement(_add_placemark(document, shape.name, {"role": role}, colour), "Polygon")
         for index, ring in enumerate([shape.outline, *shape.holes]):
             boundary = SubElement(polygon, "innerBoundaryIs" if index else "outerBoundaryIs")

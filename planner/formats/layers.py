@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from planner.errors import MissionError
 from planner.formats import limits
 from planner.formats.crs import CoordinateSystem, Warn, locate
+from planner.formats.rings import nest
 from planner.formats.source import at
 
 Coordinates = NDArray[np.float64]  # a row for each vertex: two coordinates, and perhaps a height
@@ -48,8 +49,7 @@ def located(
     records: Iterable[LayerRecord], stated: CoordinateSystem | None, given: CoordinateSystem | None, warn: Warn
 ) -> Iterator[Located]:
     """Each record with its geometry in WGS84, latitude first. Records are converted in batches, for speed."""
-    if stated is not None and stated.on_wgs84 and not stated.is_projected:
-        stated = None  # exporters write this by default, also over eastings and northings
+    stated = stated_system(stated)
     for batch in _batches(records):
         try:
             converted = _converted(batch, stated, given, warn)
@@ -59,6 +59,20 @@ def located(
                     _converted([each], stated, given, warn)
             raise
         yield from converted
+
+
+def polygons_of(rings: list[Coordinates]) -> list[GeometryPart]:
+    """From Esri's rings. They are meant to tell holes by their winding, which many programs get wrong."""
+    rings = [ring for ring in rings if len(ring) > 2]
+    if not all((np.abs(ring[:, :2]) < 1e30).all() for ring in rings):
+        raise MissionError("a coordinate is not a number. Repair the geometry, and export it again.")
+    polygons = nest([ring[:, :2] for ring in rings]) if rings else []
+    return [GeometryPart("polygon", [rings[index] for index in polygon]) for polygon in polygons]
+
+
+def stated_system(system: CoordinateSystem | None) -> CoordinateSystem | None:
+    """None for WGS84, which exporters write by default, also over eastings and northings."""
+    return None if system is None or (system.on_wgs84 and not system.is_projected) else system
 
 
 def counted(records: Iterable[LayerRecord]) -> Iterator[LayerRecord]:
@@ -74,7 +88,9 @@ def _batches(records: Iterable[LayerRecord]) -> Iterator[list[Located]]:
         with at(record.place):
             parts = record.parts()
         batch.append((record, parts))
-        size += sum(len(array) + 1 for part in parts for array in part.arrays) + len(record.attributes)
+        size += sum(len(array) + 1 for part in parts for array in part.arrays) + sum(
+            1 + len(value) // 16 for value in record.attributes.values()
+        )
         if len(batch) == _BATCH_RECORDS or size > _BATCH_VERTICES:
             yield batch
             batch, size = [], 0
@@ -87,7 +103,13 @@ def _converted(
     arrays = [array[:, :2] for _, parts in batch for part in parts for array in part.arrays]
     if not arrays:
         return batch
-    positions, end = locate(np.concatenate(arrays), stated, given, warn), 0
+    xy = np.concatenate(arrays)
+    if stated is not None and stated.is_projected and xy.any() and (np.abs(xy) <= (180, 90)).all():
+        raise MissionError(
+            f"its coordinates look like degrees, but its system, {stated.name}, is projected. "
+            "Assign the right system in a GIS, and export it again."
+        )
+    positions, end = locate(xy, stated, given, warn), 0
 
     def following(array: Coordinates) -> Coordinates:
         nonlocal end

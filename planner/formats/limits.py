@@ -7,8 +7,18 @@ MAX_POINTS = 100_000
 MAX_FENCE_VERTICES = 200_000
 MAX_DEPTH = 64
 # Each of these needs far more time and memory to parse than its one or two bytes in the file suggest.
-MAX_PARTS = {"lines": 1_000_000, "XML elements": 1_500_000, "JSON lists": 700_000, "values": 4_000_000}
-MAX_PARTS["features"] = 500_000
+MAX_PARTS = {
+    "lines": 1_000_000,
+    "values": 4_000_000,
+    "XML elements": 1_500_000,
+    "features": 500_000,
+    "lines and polygons": 30_000,
+    "names and settings": 600_000,  # each 16 characters count as one more
+    # In one feature or item:
+    "JSON lists": 300_000,
+    "JSON values": 900_000,
+    "XML parts": 250_000,
+}
 MAX_NAME = 200
 MAX_ATTRIBUTE = 20_000  # characters
 

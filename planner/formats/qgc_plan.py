@@ -1,7 +1,7 @@
 """QGroundControl's .plan files. Positions are latitude first."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Annotated, Any
 
 from msgspec import Meta, Struct, field
@@ -11,8 +11,9 @@ from planner.formats import json_text
 from planner.formats.content import Content
 from planner.formats.export_route import ExportRoute
 from planner.formats.items import FRAME_GLOBAL, Item, items_of, read_items, warn_of_overlaps
-from planner.formats.roles import WATER, with_roles
+from planner.formats.roles import with_roles
 from planner.formats.source import at, quoted
+from planner.formats.tags import WATER
 from planner.mission import Circle, LatLon
 
 _Whole = Annotated[float, Meta(ge=0, le=65535)]
@@ -80,19 +81,27 @@ class _File(Struct, rename="camel"):
     rally_points: _RallyPoints = field(default_factory=_RallyPoints)
 
 
-def read(document: object, content: Content) -> None:
+def read(document: object, items: Iterable[object] | None, content: Content) -> None:
+    """`items` are the mission's, if they were cut out of the document."""
     file = json_text.shaped(document, _File, "as a QGroundControl plan")
     home = file.mission.planned_home_position
     if home and (home.lat or home.lon):
         with at("planned home"):
             content.set_home(home.pair)
-    read_items(list(_items(file.mission.items, content)), content)
+    read_items(_items(file.mission.items or _shaped(items or ()), content), content)
     _read_fence(file.geo_fence, content)
     if count := len(file.rally_points.points):
         content.warn(f"rally points ({count}) are left out. The boat goes home instead.")
 
 
-def _items(entries: list[_Item], content: Content) -> Iterator[Item]:
+def _shaped(items: Iterable[object]) -> Iterator[_Item]:
+    for number, item in enumerate(items, start=1):
+        with at(f"item {number}"):
+            entry = json_text.shaped(item, _Item, "as a QGroundControl plan")
+        yield entry
+
+
+def _items(entries: Iterable[_Item], content: Content) -> Iterator[Item]:
     """Numbered as QGroundControl shows them, with each survey unpacked."""
     number = 0
     for entry in entries:

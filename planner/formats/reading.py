@@ -1,40 +1,46 @@
 """Tells a file's format from its content, and makes a mission or a fence of it."""
 
 import re
+from collections.abc import Sequence
 from pathlib import PurePath
 
 import numpy as np
 
 from planner.errors import MissionError
-from planner.formats import archive, delimited, geojson, gpx, json_text, kml, qgc_plan, roles, tsplib, workbook, wpl
+from planner.formats import archive, delimited, geojson, gis, gpx, json_text, kml, land, qgc_plan, tsplib, workbook, wpl
 from planner.formats.actions import apply_actions
+from planner.formats.choice import Choice, listed
 from planner.formats.content import Content, clean_name
 from planner.formats.crs import given_crs
-from planner.formats.drawing import is_ring
+from planner.formats.layer_reading import read_layers
+from planner.formats.outlines import DrawnLine, add_lines
 from planner.formats.source import Source, at, quoted
 from planner.frame import LocalFrame
-from planner.mission import Fence, Mission
+from planner.mission import Fence, LatLon, Mission
 
-_KNOWN = "Give CSV, xlsx, GPX, KML, KMZ, GeoJSON, a QGroundControl plan or QGC WPL 110."
-_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_OTHER_BINARY = b"\x00\x00\x27\x0a", b"\x1f\x8b", b"%PDF"  # a shapefile, gzip and PDF
+_KNOWN = "Give CSV, xlsx, GPX, KML, KMZ, GeoJSON, a shapefile, a GeoPackage, a QGroundControl plan or QGC WPL 110."
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_OTHER_BINARY = b"\x1f\x8b", b"%PDF"  # gzip and PDF
+_ZIPPED_TEXT = ".geojson", ".json", ".gpx", ".plan", ".csv", ".tsv", ".rdb"
 _WPL = re.compile(r"(?:#.*\n\s*)*+QGC WPL", re.IGNORECASE)
 _POLYGON_FILE = re.compile(r"#saved by (?:Mission|APM) Planner")
-_XML_ROOT = re.compile(r"<(?:\w{1,20}:)?(gpx|kml|Document|Folder)[\s>/]")
+_XML_ROOT = re.compile(rb"<(?:\w{1,20}:)?(gpx|kml|Document|Folder)[\s>/]")
 _JSON = re.compile(r'\{\s*["}]|\[\s*[\[{\]]')
-_PLAN_WAYPOINT = re.compile(r'"command": ?16\b')
+_JSON_LISTS = {"features": 1, "items": 2}  # the long list of GeoJSON and of a plan, and its depth
 _FAR = 50e3  # metres from the other points
 
 
-def parse_mission(source: Source, *, crs: str | None = None, keep_order: bool = False) -> Mission:
-    content = Content(keep_order=keep_order, crs=given_crs(crs))
+def parse_mission(
+    source: Source, *, crs: str | None = None, keep_order: bool = False, choice: Choice | None = None
+) -> Mission:
+    content = Content(keep_order=keep_order, crs=given_crs(crs), choice=choice or Choice())
     with at(source.name):
         _read(source, content)
         if not content.waypoints:
             raise _no_waypoints(content)
         apply_actions(content)
         _check_outliers(content)
-        roles.settle_unmarked(content)
+        land.settle(content)
     has_fence = content.water or content.keep_out
     return Mission(
         waypoints=tuple(content.waypoints),
@@ -47,53 +53,80 @@ def parse_mission(source: Source, *, crs: str | None = None, keep_order: bool = 
     )
 
 
-def parse_fence(source: Source, *, crs: str | None = None) -> Fence:
-    content = Content(for_fence=True, crs=given_crs(crs))
+def parse_fence(
+    source: Source, *, crs: str | None = None, choice: Choice | None = None, near: Sequence[LatLon] = ()
+) -> Fence:
+    """Of a file with more than a fence can hold, only the waters among the positions `near` are read."""
+    content = Content(for_fence=True, crs=given_crs(crs), choice=choice or Choice(), can_retry_near=bool(near))
     with at(source.name):
-        _read(source, content)
-        path = [waypoint.position for waypoint in content.waypoints]
-        if content.shapes:
-            if path:
-                content.warn(f"points ({len(path):,}) that are no part of a polygon or circle are left out.")
-        elif is_ring(path):
-            content.water.append(content.polygon(content.name, [path]))
-        else:
-            raise MissionError(
-                "no polygons or circles. Draw the water as a polygon, or a path that ends where it began."
-            )
-        roles.settle_unmarked(content)
+        try:
+            _read(source, content)
+        except MissionError:
+            if not (near and content.has_too_many_vertices):
+                raise
+        if content.has_too_many_vertices:
+            box = *np.min(near, axis=0), *np.max(near, axis=0)
+            content = Content(for_fence=True, crs=content.crs, choice=content.choice, near=box)
+            _read(source, content)
+            content.warn("too much for one fence, so only the waters where the waypoints lie are read.")
+        _outline_of_points(content)
+        land.settle(content)
+        if not (content.water or content.keep_out):
+            remedy = "Draw the water as a polygon, or a path that ends where it began."
+            raise MissionError(f"no polygons or circles.{_reasons(content)} {remedy}")
     return Fence(tuple(content.water), tuple(content.keep_out), content.warnings(source.name))
 
 
+def _outline_of_points(content: Content) -> None:
+    path = [waypoint.position for waypoint in content.waypoints]
+    content.waypoints = []
+    if path and content.shapes:
+        content.warn(f"points ({len(path):,}) that are no part of a polygon or circle are left out.")
+    elif len(path) > 3:
+        add_lines(content, [DrawnLine(path, content.name, "", None)])
+
+
 def _read(source: Source, content: Content) -> None:
-    if source.data.startswith(_ZIP):
+    if gis.matches(source):
+        with gis.open_layers(source, content.warn) as layers:
+            read_layers(layers, content)
+    elif source.data.startswith(archive.SIGNATURE):
         _read_zip(source, content)
     elif source.data.startswith(_OLD_EXCEL):
         workbook.read(source.data, content)
     else:
         _read_text(source, content)
-        names = [each.name for each in content.waypoints] + [shape.name for shape in content.shapes]
-        if source.decoded.guess and not all(map(str.isascii, names)):
-            content.warn(f"its encoding is a guess ({source.decoded.guess}). If names look wrong, save it as UTF-8.")
 
 
 def _read_zip(source: Source, content: Content) -> None:
-    members = archive.unzip(source.data)
-    maps = [name for name in members if name.lower().endswith(".kml") and not name.startswith("__MACOSX")]
+    zipped = archive.ZipArchive(source.data)
+    maps = sorted(
+        (name for name in zipped.names if name.lower().endswith(".kml")), key=lambda name: name.lower() != "doc.kml"
+    )
+    texts = [name for name in zipped.names if name.lower().endswith(_ZIPPED_TEXT)]
     if maps:
-        first, *others = sorted(maps, key=lambda name: name.lower() != "doc.kml")
-        kml.read(Source(first, members[first]), content)
-        for other in others:
-            content.warn(f"left out, as only {quoted(first)} is read.", quoted(other))
-    elif "content.xml" in members or any(name.startswith("xl/") for name in members):
+        kml.read(Source(maps[0], zipped.read(maps[0])), content)
+        for other in maps[1:]:
+            content.warn(f"left out, as only {quoted(maps[0])} is read.", quoted(other))
+    elif "content.xml" in zipped.names or any(name.startswith("xl/") for name in zipped.names):
+        zipped.check_all()
         workbook.read(source.data, content)
+    elif len(texts) == 1:
+        with at(quoted(texts[0])):
+            _read_text(Source(texts[0], zipped.read(texts[0])), content)
+    elif texts:
+        raise MissionError(f"a zip of several files: {listed(texts)}. Unzip it, and give one of them.")
+    elif any(name.lower().endswith(".gdbtable") for name in zipped.names):
+        raise MissionError(
+            "an Esri file geodatabase, which is not read. Export the layer as a GeoPackage or shapefile."
+        )
     else:
-        raise MissionError(f"a zip file with neither KML nor a spreadsheet in it. {_KNOWN}")
+        raise MissionError(f"a zip file with no map, shapefile or spreadsheet in it. {_KNOWN}")
 
 
 def _read_text(source: Source, content: Content) -> None:
-    head = source.text.lstrip()[:10_000]
-    if not head:
+    head = source.head
+    if not head and not source.utf8.data.strip():
         raise MissionError("the file is empty. Give it a header such as name,lat,lon and a line for each point.")
     if source.data.startswith(_OTHER_BINARY) or head.count("\0") > 2:
         raise MissionError(f"not a kind of file that Wherry reads. {_KNOWN}")
@@ -112,33 +145,37 @@ def _read_text(source: Source, content: Content) -> None:
         )
     else:
         delimited.read(source, content)
+    names = [each.name for each in content.waypoints] + [shape.name for shape in content.shapes]
+    if not all(map(str.isascii, names)) and (guess := source.guessed_encoding):
+        content.warn(f"its encoding is a guess ({guess}). If names look wrong, save it as UTF-8.")
 
 
 def _read_xml(source: Source, content: Content) -> None:
-    root = _XML_ROOT.search(source.text)
+    root = _XML_ROOT.search(source.utf8.data)
     if root is None:
         raise MissionError(f"XML or a web page, but neither GPX nor KML. {_KNOWN}")
-    (gpx if root[1] == "gpx" else kml).read(source, content)
+    (gpx if root[1] == b"gpx" else kml).read(source, content)
 
 
 def _read_json(source: Source, content: Content) -> None:
-    content.check_before_parsing(source.text.count('"Point"'), source.text)
-    content.check_count(len(_PLAN_WAYPOINT.findall(source.text)))
-    document = json_text.parse(source.text)
+    document, items = json_text.parse_apart(source.utf8.data, _JSON_LISTS)
     keys = document.keys() if isinstance(document, dict) else set()
     if keys & {"mission", "geoFence"}:
-        qgc_plan.read(document, content)
-    elif "type" in keys:
-        geojson.read(document, content)
+        qgc_plan.read(document, items, content)
+    elif keys & {"type", "features"}:
+        geojson.read(document, items, content)
     else:
         raise MissionError(f"JSON, but neither GeoJSON nor a QGroundControl plan. {_KNOWN}")
+
+
+def _reasons(content: Content) -> str:
+    return "".join(f" {warning[0].upper()}{warning[1:]}" for warning in content.warnings("")[:5])
 
 
 def _no_waypoints(content: Content) -> MissionError:
     if content.shapes:
         return MissionError("a fence, with no waypoints. Give it with --fence, beside a file of points to visit.")
-    reasons = "".join(f" {warning[0].upper()}{warning[1:]}" for warning in content.warnings("")[:5])
-    return MissionError(f"no waypoints.{reasons} Give at least one point to visit.")
+    return MissionError(f"no waypoints.{_reasons(content)} Give at least one point to visit.")
 
 
 def _check_outliers(content: Content) -> None:

@@ -1,62 +1,96 @@
-"""Whether a drawn shape is water to stay in or a zone to keep out of."""
+"""What a drawn shape is for: water to stay in, land, a zone to keep out of, a shoreline or a route."""
 
 import re
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from planner.formats.columns import words_of
-from planner.formats.content import Content
-from planner.formats.source import quoted
-from planner.frame import LocalFrame
+from planner.formats.tags import LAND, OTHER, SHORE, WATER, plain, tagged_role
 from planner.mission import Fence, Polygon, Shape
 
-if TYPE_CHECKING:
-    import shapely
-
-WATER, KEEP_OUT, WAYPOINT = "water", "keep-out", "waypoint"
+KEEP_OUT, WAYPOINT, ROUTE = "keep-out", "waypoint", "route"
+BESIDE = "beside"  # unmarked, and not among the waters that were chosen: land if it lies in one of them
 
 _SAYS_KEEP_OUT = re.compile(
     r"\b((keep|stay) ?(out|off|away|clear)|no ?(go|entry|sail|boats?|fly)|do not enter|off ?limits|exclu(de|ded|sion)"
     r"|avoid|forbidden|prohibited|restricted(?! to))(zone|area)?s?\d*\b"
 )
+_ORDERS_KEEP_OUT = re.compile(r"\b(keep ?out|no ?go)")  # which no place is named
 _SAYS_WATER = re.compile(r"water|(geo ?)?fence|keep ?in|stay ?in|inclu(de|sion)")
-_SOUNDS_LIKE_LAND = re.compile(r"\b(island|islet|isle|land|rock|reef|shoal|shallow|hazard|danger|obstacle)s?\d*\b")
-_SOUNDS_LIKE_WATER = re.compile(
-    r"\b(water|lake|loch|lough|pond|reservoir|river|creek|bay|cove|sound|channel|harbou?r|lagoon|sea|survey|fence)\b"
+_ISLAND = (
+    "island|islet|isle|land|insel|inseln|ile|ilot|isla|isola|ilha|eiland|eilanden|saari|wyspa|ostrov|остров|lndare"
+)
+_SOUNDS_LIKE_LAND = re.compile(rf"\b({_ISLAND}|rock|reef|shoal|shallow|hazard|danger|obstacle)s?\d*\b")
+_NAMES_A_LAKE = re.compile(
+    r"\b(water(s|bod(y|ies))?|lakes?|loch|lough|llyn|ponds?|reservoirs?|lagoon|lacs?|etang|lago|laguna|estany|jezioro"
+    r"|озеро|nhdwaterbody|nhdarea|areawater|depare|\w{2,}(see|meer|sjon?|jarvi|vatn|vatnet|weiher|teich)|seen?)\d*\b"
+)
+_NAMES_PART_OF_ONE = re.compile(r"\b(river|creek|bay|cove|sound|channel|harbou?r|sea|basin|arm|survey|fence)\b")
+_NAMES_A_SHORE = re.compile(
+    r"\b((lake)?shore ?(lines?)?|coast ?(lines?)?|outlines?|perimeter|waterline|water s edge|ufer(linie)?|rivage|oever"
+    r"|strandlinje|orilla|coalne)\b"
+)
+_NAMES_A_ROUTE = re.compile(r"\b(route|transect|track|path|lane|mission|survey|run|course)s?\d*\b")
+_NAMES_OTHER = re.compile(
+    r"\b(watershed|catchment|drainage|county|counties|parcel|road|contour|isobath|flowline|nhdflowline|wbdhu)s?\d*\b"
 )
 _ROLE_KEYS = {"role", "type", "kind", "zone", "fence", "fence type", "zone type", "category", "class", "use", "mode"}
 _YES, _NO = ("true", "yes", "1"), ("false", "no", "0")
 
 
+class Meaning(NamedTuple):
+    role: str | None
+    guessed: bool = False  # from a name, not from a property
+
+
+def meaning_of(name: str, properties: Mapping[str, str], layer: str, *, is_line: bool) -> Meaning:
+    """A role that is given outright comes first, then tags and classes, and last the names of feature and layer."""
+    if role := _given_role(properties) or (KEEP_OUT if _ORDERS_KEEP_OUT.search(plain(name)) else None):
+        return Meaning(role)
+    if is_line and _NAMES_A_ROUTE.search(plain(name)) and not stated_role(name, properties):
+        return Meaning(ROUTE, guessed=True)
+    role = tagged_role(properties, is_line=is_line)
+    zones = KEEP_OUT in (layer_role(layer), layer_role(properties.get("folder", "")))
+    if role and not zones:
+        return Meaning(role)
+    if zones or stated_role(name, properties):
+        return Meaning(KEEP_OUT)
+    if _SAYS_WATER.fullmatch(plain(name)):
+        return Meaning(WATER)
+    if layer_role(layer) == LAND and plain(layer).endswith("s"):  # "Pond Point", in a layer of islands
+        return Meaning(LAND, guessed=True)
+    by_layer = None if sounds_like_water(name) else _guessed_role(layer, is_line)
+    return Meaning(_guessed_role(name, is_line) or by_layer, guessed=True)
+
+
 def stated_role(name: str, properties: Mapping[str, str]) -> str | None:
     """The role that a shape's properties give it outright, or else its name."""
-    for key, value in properties.items():
-        key, value = _plain(key), _plain(value)
-        if key in _ROLE_KEYS and _SAYS_WATER.fullmatch(value):
-            return WATER
-        if key in _ROLE_KEYS and (_SAYS_KEEP_OUT.search(value) or _SOUNDS_LIKE_LAND.fullmatch(value)):
-            return KEEP_OUT
-        if _SAYS_KEEP_OUT.fullmatch(key) and value in _YES:
-            return KEEP_OUT
-        if key in ("inclusion", "include", "keep in") and value in _YES + _NO:
-            return WATER if value in _YES else KEEP_OUT
-    name, folder, description = map(_plain, (name, properties.get("folder", ""), properties.get("description", "")))
+    if role := _given_role(properties):
+        return role
+    name, folder, description = map(plain, (name, properties.get("folder", ""), properties.get("description", "")))
     # The description of a lake may well mention something in it to avoid.
-    described = _SAYS_KEEP_OUT.match if _SOUNDS_LIKE_WATER.search(name) else _SAYS_KEEP_OUT.search
+    described = _SAYS_KEEP_OUT.match if _has_water_word(name) else _SAYS_KEEP_OUT.search
     return KEEP_OUT if _SAYS_KEEP_OUT.search(name) or _SAYS_KEEP_OUT.search(folder) or described(description) else None
 
 
-def add_shape(content: Content, shape: Shape, properties: Mapping[str, str]) -> None:
-    role, name = stated_role(shape.name, properties), _plain(shape.name)
-    if role is None and _SOUNDS_LIKE_LAND.search(name) and not _SOUNDS_LIKE_WATER.search(name):
-        content.warn('taken as keep-out, by name. If it is water, put "water" in the name.', _label(shape))
-        role = KEEP_OUT
-    elif role is None and _SAYS_WATER.fullmatch(name):
-        role = WATER
-    {WATER: content.water, KEEP_OUT: content.keep_out, None: content.unmarked}[role].append(shape)
+def layer_role(name: str) -> str | None:
+    """What a layer's name says of its features."""
+    words = plain(name)
+    if _SAYS_KEEP_OUT.search(words):
+        return KEEP_OUT
+    if re.search(r"\bisl(and|et)s$", words) and not re.search(r"\b(with|and|no|without|incl\w*)\b", words):
+        return LAND
+    if _NAMES_A_ROUTE.search(words) and not _NAMES_A_SHORE.search(words) and not names_a_lake(name):
+        return ROUTE
+    return _guessed_role(name, is_line=True) or (WATER if names_a_lake(name) or _SAYS_WATER.fullmatch(words) else None)
+
+
+def sounds_like_water(name: str) -> bool:
+    """Not "Island Lake", nor "Lake Island", since either may be land."""
+    return _has_water_word(plain(name)) and not _SOUNDS_LIKE_LAND.search(plain(name))
+
+
+def names_a_lake(name: str) -> bool:
+    return bool(_NAMES_A_LAKE.search(plain(name)))
 
 
 def role_of_stop(name: str) -> dict[str, str]:
@@ -65,71 +99,38 @@ def role_of_stop(name: str) -> dict[str, str]:
 
 
 def with_roles(fence: Fence) -> list[tuple[Shape, str]]:
-    return [*((shape, WATER) for shape in fence.water), *((shape, KEEP_OUT) for shape in fence.keep_out)]
+    zones = ((shape, LAND if isinstance(shape, Polygon) and shape.land else KEEP_OUT) for shape in fence.keep_out)
+    return [*((shape, WATER) for shape in fence.water), *zones]
 
 
-def settle_unmarked(content: Content) -> None:
-    """In a fence file a shape is water unless it says otherwise. In a mission, only if it holds every waypoint."""
-    polygons = [shape for shape in content.unmarked if isinstance(shape, Polygon)]
-    if content.for_fence:
-        content.water += content.unmarked
-        for polygon in _enclosed(polygons):
-            content.warn(
-                'lies within other water, so adds nothing. If it is land, name it "keep out".', _label(polygon)
-            )
-        return
-    for polygon, holds_all in zip(polygons, _hold_all(polygons, content), strict=True):
-        if holds_all:
-            content.water.append(polygon)
-            content.warn("holds every waypoint, so it is taken as the water to stay in.", _label(polygon))
-        else:
-            content.warn('not used, as its purpose is not stated. Name it "water" or "keep out".', _label(polygon))
+def _given_role(properties: Mapping[str, str]) -> str | None:
+    for key, value in properties.items():
+        key = plain(key)
+        if key in _ROLE_KEYS:
+            value = plain(value)
+            if _SAYS_WATER.fullmatch(value):
+                return WATER
+            if re.fullmatch(f"({_ISLAND})s?", value):
+                return LAND
+            if _SAYS_KEEP_OUT.search(value) or _SOUNDS_LIKE_LAND.fullmatch(value):
+                return KEEP_OUT
+            if key == "role" and value in (SHORE, ROUTE):
+                return value
+        elif _SAYS_KEEP_OUT.fullmatch(key) and plain(value) in _YES:
+            return KEEP_OUT
+        elif key in ("inclusion", "include", "keep in") and plain(value) in _YES + _NO:
+            return WATER if plain(value) in _YES else KEEP_OUT
+    return None
 
 
-def _hold_all(polygons: Sequence[Polygon], content: Content) -> list[bool]:
-    if not polygons:
-        return []
-    import shapely
-
-    positions = np.array([waypoint.position for waypoint in content.waypoints])
-    frame = LocalFrame.around(positions)
-    points = frame.to_local_array(positions)
-    # A waypoint on an island is an error for the planner to report, so it must not cause the fence to be dropped.
-    return [_holds(shapely.Polygon(frame.to_local_array(polygon.outline)), points) for polygon in polygons]
+def _guessed_role(name: str, is_line: bool) -> str | None:
+    words = plain(name)
+    if _SOUNDS_LIKE_LAND.search(words) and not _has_water_word(words):
+        return LAND
+    if _NAMES_OTHER.search(words) and (is_line or not names_a_lake(name) or re.search("watershed|catchment", words)):
+        return OTHER if not _NAMES_A_SHORE.search(words) else None
+    return SHORE if _NAMES_A_SHORE.search(words) else None
 
 
-def _holds(shape: "shapely.Polygon", points: NDArray[np.float64]) -> bool:
-    """Point-in-polygon by counting crossings, which works on an invalid outline. Repairing one could take hours."""
-    import shapely
-
-    shapely.prepare(shape)
-    return all(shapely.intersects_xy(shape, some).all() for some in (points[:1], points))
-
-
-def _enclosed(polygons: Sequence[Polygon]) -> list[Polygon]:
-    """Those inside the largest, as an island is when it is drawn as a polygon of its own."""
-    if len(polygons) < 2:
-        return []
-    import shapely
-
-    frame = LocalFrame(*polygons[0].outline[0])
-    shapes = [
-        shapely.Polygon(frame.to_local_array(polygon.outline), [frame.to_local_array(hole) for hole in polygon.holes])
-        for polygon in polygons
-    ]
-    largest = max(shapes, key=lambda shape: shape.area)
-    return [
-        polygon
-        for polygon, shape in zip(polygons, shapes, strict=True)
-        if shape is not largest and _holds(largest, shapely.get_coordinates(shape))
-    ]
-
-
-def _label(shape: Shape) -> str:
-    if shape.name or not isinstance(shape, Polygon):
-        return f"shape {quoted(shape.name)}"
-    return "the polygon at {:.5f}, {:.5f}".format(*shape.outline[0])
-
-
-def _plain(text: str) -> str:
-    return " ".join(words_of(text))
+def _has_water_word(words: str) -> bool:
+    return bool(_NAMES_A_LAKE.search(words) or _NAMES_PART_OF_ONE.search(words))

@@ -16,9 +16,9 @@ from planner.errors import MissionError
 from planner.formats import limits
 from planner.formats.crs import CoordinateSystem, Warn, parse_crs
 from planner.formats.encoding import decode, guess_code_page
-from planner.formats.layers import GeometryKind, GeometryPart, Layer, LayerRecord
-from planner.formats.rings import nest
+from planner.formats.layers import GeometryKind, GeometryPart, Layer, LayerRecord, polygons_of
 from planner.formats.source import at
+from planner.formats.tags import unpacked
 from planner.formats.text import cell_text
 
 SIGNATURE = b"\x00\x00\x27\x0a"
@@ -67,7 +67,7 @@ def _reading(suffix: str) -> Iterator[None]:
 def _records(read: ReadPart, warn: Warn) -> Iterator[LayerRecord]:
     shp = read(".shp") or b""
     with _reading(".shp"):
-        if not shp.startswith(SIGNATURE):
+        if not shp.startswith(SIGNATURE) or 2 * int.from_bytes(shp[24:28], "big") < HEADER_BYTES:
             raise ValueError
         shapes = shapefile.ShpReader(io.BytesIO(shp))
         offsets = _offsets(shp, read(".shx"))
@@ -87,7 +87,7 @@ def _records(read: ReadPart, warn: Warn) -> Iterator[LayerRecord]:
         attributes = {} if table is None else table.record(index)
         if attributes is not None:
             parts = partial(_parts, shapes, shp, offset)
-            yield LayerRecord(f"feature {index + 1}", attributes, parts, box=_box(shp, offset))
+            yield LayerRecord(f"feature {index + 1}", unpacked(attributes), parts, box=_box(shp, offset))
 
 
 def _offsets(shp: bytes, shx: bytes | None) -> list[int]:
@@ -119,6 +119,7 @@ def _parts(shapes: shapefile.ShpReader, shp: bytes, offset: int) -> list[Geometr
             if min(counts) < 0 or 16 * counts[-1] > size:
                 raise ValueError
             limits.check_feature_vertices(max(counts))
+            limits.check_parts(counts[0] if counts[1:] else 0, "lines and polygons")
             code *= counts[-1] > 0
         if code == shapefile.NULL:
             return []
@@ -127,17 +128,10 @@ def _parts(shapes: shapefile.ShpReader, shp: bytes, offset: int) -> list[Geometr
         points = np.array(shape.points, dtype=np.float64)
         if len(heights := getattr(shape, "z", ())) == len(points):
             points = np.column_stack([points, heights])
-    if not (np.abs(points[:, :2]) < 1e30).all():
-        if kind == "point":  # GDAL writes an empty point as NaN, and ArcGIS as the least number
-            return []
-        raise MissionError("a coordinate is not a number. Repair the geometry, and export it again.")
+    if kind == "point" and not (np.abs(points[:, :2]) < 1e30).all():
+        return []  # GDAL writes an empty point as NaN, and ArcGIS as the least number
     arrays = [array for array in np.split(points, list(shape.parts)[1:]) if len(array)]
-    if kind != "polygon":
-        return [GeometryPart(kind, [array]) for array in arrays]
-    # The format tells holes by their winding, which many programs get wrong.
-    rings = [ring for ring in arrays if len(ring) > 2]
-    polygons = nest([ring[:, :2] for ring in rings]) if rings else []
-    return [GeometryPart(kind, [rings[index] for index in polygon]) for polygon in polygons]
+    return polygons_of(arrays) if kind == "polygon" else [GeometryPart(kind, [array]) for array in arrays]
 
 
 class _AttributeTable:

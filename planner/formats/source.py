@@ -10,7 +10,7 @@ from pathlib import Path
 
 from planner.errors import MissionError
 from planner.formats import limits
-from planner.formats.encoding import Decoded, decode
+from planner.formats.encoding import Decoded, Utf8, decode, detect, to_utf8
 from planner.formats.text import xml_text
 
 FilePath = str | os.PathLike[str]
@@ -26,6 +26,8 @@ def at(place: str) -> Iterator[None]:
     try:
         yield
     except MissionError as error:
+        if not place:
+            raise
         raise _PlacedError(f"{place}{',' if isinstance(error, _PlacedError) else ':'} {error}") from None
 
 
@@ -61,6 +63,20 @@ class Source:
     @cached_property
     def decoded(self) -> Decoded:
         return decode(self.data)
+
+    @cached_property
+    def utf8(self) -> Utf8:
+        """For the formats that are parsed piece by piece. As one string, a file may take four times its size."""
+        return to_utf8(self.data)
+
+    @cached_property
+    def head(self) -> str:
+        """The beginning of the text, from which its format is told."""
+        return decode(self.data[:60_000]).text.lstrip()[:10_000]
+
+    @property
+    def guessed_encoding(self) -> str:
+        return detect(self.data)[1]
 
     @property
     def text(self) -> str:

@@ -30,7 +30,7 @@ class Instance:
 
 
 def matches(source: Source) -> bool:
-    return bool(_SIGNATURE.search(source.text[:10_000]))
+    return bool(_SIGNATURE.search(source.head))
 
 
 def read(path: FilePath) -> Instance:

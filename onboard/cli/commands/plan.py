@@ -30,7 +30,15 @@ def plan(
     as_json: JsonOption = False,
     output: Annotated[
         Path | None,
-        typer.Option("--out", "-o", metavar="FILE", help="Write the route: .csv .gpx .kml .geojson .plan .waypoints"),
+        typer.Option(
+            "--out",
+            "-o",
+            metavar="FILE",
+            help="Write the route: .csv .gpx .kml .geojson .gpkg .shp .zip .plan .waypoints",
+        ),
+    ] = None,
+    out_crs: Annotated[
+        str | None, typer.Option(metavar="CODE", help="The system of a .gpkg, .shp or .zip. Else --crs, else WGS84.")
     ] = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the route, as PNG, SVG or PDF.")] = None,
     speed: Annotated[float, typer.Option(metavar="M/S", help="Cruise speed, for the time that it will take.")] = 1.5,
@@ -40,7 +48,9 @@ def plan(
 ) -> None:
     """Plan the shortest route over the points of a file."""
     from planner.formats import tsplib
-    from planner.formats.writing import check_can_write
+    from planner.formats.crs import parse_crs
+    from planner.formats.source import at
+    from planner.formats.writing import check_can_write, holds_any_system
     from planner.plot import check_can_plot
 
     if not 0.01 <= speed <= 100:
@@ -51,12 +61,17 @@ def plan(
     if output:
         check_can_write(output)
         _check_destination(output, planning)
+    if out_crs is not None:
+        if not (output and holds_any_system(output)):
+            raise Refusal("--out-crs is for -o with a .gpkg, .shp or .zip file. The other formats are always in WGS84.")
+        with at("--out-crs"):
+            parse_crs(out_crs)
     if planning.survey is None and tsplib.matches(planning.source):
         if output:
             raise Refusal("A TSPLIB instance has no place on earth, so -o cannot write its route. Use --json.")
         summary, document = _plan_instance(planning, plot)
     else:
-        summary, document = _plan_mission(planning, output, plot, speed, config)
+        summary, document = _plan_mission(planning, output, out_crs or planning.crs, plot, speed, config)
 
     print(summary, file=sys.stderr if as_json else sys.stdout)
     if as_json:
@@ -66,17 +81,23 @@ def plan(
 
 
 def _check_destination(path: Path, planning: Planning) -> None:
+    from planner.formats import gis
+
     if not path.parent.is_dir():
         raise Refusal(f"Cannot write {path}: there is no folder {path.parent}. Make it first.")
+    written = [path]
+    if path.suffix.lower() == ".shp":
+        shapefiles = path, *(gis.companion(path, name) for name in gis.COMPANIONS)
+        written += [part for shapefile in shapefiles for part in gis.parts_beside(shapefile).values()]
     for kind, given in ("mission", planning.file), ("fence", planning.fence), ("survey", planning.survey):
-        if given and path.exists() and Path(given).exists() and path.samefile(given):
+        if given and Path(given).exists() and any(each.exists() and each.samefile(given) for each in written):
             raise Refusal(f"Writing {path} would replace the {kind} file itself. Give another name.")
 
 
 def _plan_mission(
-    planning: Planning, output: Path | None, plot: Path | None, speed: float, config: Path | None
+    planning: Planning, output: Path | None, crs: str | None, plot: Path | None, speed: float, config: Path | None
 ) -> tuple[str, dict[str, Any]]:
-    from onboard.cli.format_plan import describe, describe_time, list_order, plan_document
+    from onboard.cli.format_plan import describe, describe_time, list_order, plan_document, water_of
     from onboard.config.settings import load_settings
     from onboard.missions.margin import needed_margin, plan_for_boat
     from planner import write_plan
@@ -87,14 +108,15 @@ def _plan_mission(
     result = plan_for_boat(mission, options, needed_margin(boat, mission) if boat else None)
     warnings = [*result.warnings, *([_INTERRUPTED] if result.interrupted else [])]
     if output:
-        warnings += write_plan(output, mission, result)
+        warnings += write_plan(output, mission, result, crs=crs)
     if plot:
         warnings += plot_plan(plot, mission, result)
     warn(warnings)
-    lines = [describe(result), describe_time(result, speed)]
+    water = water_of(mission.fence, result)
+    lines = [describe(result, water), describe_time(result, speed)]
     if not result.survey:
         lines.append(list_order([result.waypoints[index].name for index in result.order]))
-    return "\n".join(lines), plan_document(result, speed, [*mission.warnings, *warnings])
+    return "\n".join(lines), plan_document(result, speed, [*mission.warnings, *warnings], water)
 
 
 def _plan_instance(planning: Planning, plot: Path | None) -> tuple[str, dict[str, Any]]:

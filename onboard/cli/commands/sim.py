@@ -53,7 +53,7 @@ def sim(
     from onboard.bench.sim.sea import SEAS
     from onboard.bench.sim.simulation import simulate
     from onboard.bench.sim.virtual_boat import bench_settings
-    from onboard.cli.format_plan import describe
+    from onboard.cli.format_plan import describe, water_of
     from onboard.cli.printing import print_json
     from onboard.config.settings import load_settings
     from onboard.fitting.shipped import shipped
@@ -78,8 +78,9 @@ def sim(
         warn([f"A boat with these settings would not start. {reason}"])
         settings = replace(settings, limits=replace(settings.limits, max_distance=voyage.length + 1000))
     make_folder(out)
+    water = water_of(mission.fence, plan)
     if not as_json:
-        print(describe(plan), f"Sailing the {hull} hull in the {sea} sea.", sep="\n", flush=True)
+        print(describe(plan, water), f"Sailing the {hull} hull in the {sea} sea.", sep="\n", flush=True)
 
     console = Console(stderr=True)
     console.quiet = not console.is_interactive
@@ -90,7 +91,7 @@ def sim(
     write_report(Path(outcome.log), report)
 
     if as_json:
-        print_json({**asdict(outcome), "report": str(report), "margin": plan.margin})
+        print_json({**asdict(outcome), "report": str(report), "margin": plan.margin, "water": water and asdict(water)})
     else:
         print(_format_result(outcome, report))
     if not outcome.completed:

@@ -56,8 +56,8 @@ def test_kml_as_google_earth_lets_it_be_written(read):
     for file in text, zipped({"files/icon.png": "", "doc.kml": text}):
         mission = read(file)
         assert mission.waypoints == (Waypoint("a", 1, 2, dwell=30),)
-        assert '("note"): no position' in mission.warnings[0]
-        assert "a link" in mission.warnings[1]
+        assert '("note"): no position' in mission.warnings[1]
+        assert "a link" in mission.warnings[0]
 
 
 def test_a_recorded_kml_track_is_a_route(read):
@@ -144,10 +144,11 @@ def test_a_kml_folder_can_mark_its_polygons(saved):
     assert read_fence(saved(kml(folder))).keep_out == (Polygon(tuple(ISLAND), name="weed"),)
 
 
-def test_an_island_drawn_as_a_second_polygon_is_pointed_out(saved):
+def test_an_island_drawn_as_a_second_polygon_is_land(saved):
     fence = read_fence(saved(kml(placemark("Mere", "Polygon", SQUARE), placemark("Holm", "Polygon", ISLAND))))
-    assert len(fence.water) == 2
-    assert '"Holm": lies within other water' in fence.warnings[0]
+    assert [shape.name for shape in fence.water] == ["Mere"]
+    assert fence.keep_out == (Polygon(tuple(ISLAND), name="Holm", land=True),)
+    assert '"Holm": lies within the water, so is taken as an island' in fence.warnings[0]
 
 
 def test_a_point_with_a_radius_is_a_circle_in_a_fence_and_a_waypoint_in_a_mission(saved, read):
@@ -168,7 +169,8 @@ def test_a_path_round_the_shore_is_a_fence_but_a_list_of_stations_is_not(saved):
 
 
 def test_in_a_mission_an_unmarked_polygon_is_water_only_if_it_holds_every_waypoint(read):
-    mission = read(geojson(STATION, area(SQUARE, name="big"), area(ISLAND, name="small")))
+    elsewhere = [(lat + 0.1, lon) for lat, lon in ISLAND]
+    mission = read(geojson(STATION, area(SQUARE, name="big"), area(elsewhere, name="small")))
     assert mission.fence.water == (Polygon(tuple(SQUARE), name="big"),)
     assert '"big": holds every waypoint' in mission.warnings[0]
     assert '"small": not used' in mission.warnings[1]
@@ -193,7 +195,7 @@ def test_in_a_mission_an_unmarked_polygon_is_water_only_if_it_holds_every_waypoi
         (geojson(STATION)[:-5], "line 1: damaged JSON"),
         ("<html><body>Sign in</body></html>", "neither GPX nor KML"),
         ("[[1, 2]]", "neither GeoJSON nor"),
-        (zipped({"lake.shp": ""}), "neither KML nor a spreadsheet"),
+        (zipped({"lake.pdf": ""}), "no map, shapefile or spreadsheet"),
         (zipped({"doc.kml": kml()})[:60], "damaged"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a kind of file"),
     ],

@@ -101,7 +101,7 @@ def test_an_older_plan(read):
         (wpl(*(item(5001, 5, at=vertex) for vertex in SQUARE)), "line 2: a fence polygon of 5 vertices"),
         (wpl(item(5004, -1, at=A)), "line 2: a circle of radius -1"),
         (qgc_plan(item(16, at=(120, 36))), "item 1: latitude 120"),
-        (qgc_plan(item(16, at=("north", 36))), r"mission.items\[0\].params\[4\]"),
+        (qgc_plan(item(16, at=("north", 36))), r"item 1: .*params\[4\]"),
         (qgc_plan(item(16)[:5]), "item 1: .*seven parameters"),
     ],
     ids=lambda value: value if len(value) < 32 else "",

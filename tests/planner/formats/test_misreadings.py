@@ -70,7 +70,7 @@ def test_a_second_table_is_read_by_its_own_header(read):
         ("name,lat,lon,depth,notes\nA,36,055,120,425", "line 2: .* split at their commas"),
         ("name,x_m,y_m\nA,1,2\nB,3,1", "projected"),
         ("lat,lon\n3603.354N,12025.548E", "run together"),
-        (b"\x00\x00\x27\x0a" + bytes(96), "not a kind of file"),
+        (b"\x00\x00\x27\x0a" + bytes(96), "its .shp file is damaged"),
     ],
 )
 def test_refused_with_the_cause(read, content, message):
