@@ -15,7 +15,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 
 from onboard.results.bathymetry.soundings import Floats
 
-_MOST_DIRECT = 12_000  # nodes
+_MOST_DIRECT = 7000  # nodes
 _MOST_ITERATIONS = 40
 _TOLERANCE = 1e-3  # of the first guess's residual
 _RIDGE = 1e-10  # of the diagonal: at a ragged edge, two coarse nodes can stand for the same fine one

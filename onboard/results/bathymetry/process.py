@@ -31,12 +31,13 @@ from onboard.results.bathymetry.result import Bathymetry, OutlineStretch
 from onboard.results.bathymetry.shore import SoundedBed, describe_outline, divide_outline
 from onboard.results.bathymetry.soundings import FixType, Floats, Indices, Mask, SoundingFlag, Soundings
 from onboard.results.bathymetry.spikes import find_spikes, on_track
-from onboard.results.bathymetry.thinning import convex_hull, line_spacing, spread_width
+from onboard.results.bathymetry.thinning import block_means, convex_hull, line_spacing, spread_width
 from planner.mission import Fence
 
 _REACH_IN_SPACINGS, _REACH_IN_WIDTHS = 0.75, 0.15  # the lesser holds
 _LEAST_WIDTH = 2.0  # metres: a narrower survey is one line or one place, with the scatter of its fixes
 _LEAST_ASPECT = 0.004
+_FINEST_DETAIL = 20  # to a spacing: closer soundings are averaged
 _MOST_RUNS = 20
 _HULL_MARGIN = 0.002  # of the survey's width, so that its outermost soundings are inside
 
@@ -170,6 +171,7 @@ class _Processing:
             self._flag(~inside, SoundingFlag.ON_LAND)
             return self._result
         points, depths = self._points[inside], self._depths[inside].clip(min=0)
+        self._keep(~inside)  # only these can still be flagged
         whole = sounded_parts(fenced.water, points)
         hull_area = convex_hull(points).area
         if not inside.all():
@@ -179,8 +181,9 @@ class _Processing:
         outline = divide_outline(water, fenced, options.shore, SoundedBed(water, points, depths, spacing))
         if outlined or any(stretch.is_shore for stretch in outline):
             notes.append(describe_outline(outline))
-        self._flag_land(~inside, water, outline)
+        self._flag_land(water, outline)
 
+        points, depths = block_means(points, depths, min(spacing, reach) / _FINEST_DETAIL)
         shore = shapely.MultiLineString([stretch.points for stretch in outline if stretch.is_shore])
         bed, validation = fit_bed(water, shore, points, depths, spacing)
         # The figures and contours come from the usual grid, so that a coarse cell does not spoil them.
@@ -204,10 +207,9 @@ class _Processing:
             validation=validation,
         )
 
-    def _flag_land(self, outside: Mask, water: BaseGeometry, outline: list[OutlineStretch]) -> None:
-        ashore = outside.copy()
-        ashore[outside] = on_land(self._points[outside], water, outline)
-        if beyond := int((outside & ~ashore).sum()):
+    def _flag_land(self, water: BaseGeometry, outline: list[OutlineStretch]) -> None:
+        ashore = on_land(self._points, water, outline)
+        if beyond := int((~ashore).sum()):
             self._notes.append(
                 f"Good soundings outside the fence, which are in the tables but not the grid: {beyond:,}."
             )

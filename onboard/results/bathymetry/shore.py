@@ -37,7 +37,8 @@ _DEEP = False, "where the bed stays deep"
 
 class _Drawing(IntEnum):
     TRACED = auto()  # an irregular line of many corners
-    PLAIN = auto()  # smooth or simple enough to be either a shore or a limit
+    PLAIN = auto()  # a ring that is smooth or simple enough to be either a shore or a limit
+    STRAIGHT = auto()  # one edge that is much longer than the others
     RULED = auto()  # the side of a box, or a long closing line
     CIRCLE = auto()
     SURVEY_EDGE = auto()
@@ -127,7 +128,7 @@ def _lines(
     drawings = np.where(fence, usual, np.where(circle, _Drawing.CIRCLE, _Drawing.SURVEY_EDGE))
     if count and usual != _Drawing.RULED:
         long = fence & (lengths > max(_LONG_EDGE * np.median(lengths[fence]), spacing / 2))
-        drawings[long] = _Drawing.PLAIN
+        drawings[long] = _Drawing.STRAIGHT
         drawings[long & (lengths > _LONGEST_NATURAL_EDGE * width)] = _Drawing.RULED
     cuts = (drawings[1:] != drawings[:-1]) | (drawings[1:] == _Drawing.RULED)
     cuts |= np.diff(np.append(0, lengths[:-1].cumsum()) // min(_STRETCH * spacing, width)) > 0
@@ -144,19 +145,23 @@ def _on_edge(area: BaseGeometry, points: Floats) -> Mask:
 
 
 def _judge_ring(lines: list[tuple[Floats, _Drawing]], choice: ShoreChoice, bed: SoundedBed) -> list[_Verdict]:
-    """A doubtful stretch with no soundings near it follows the others of its ring that are drawn like it."""
+    """A stretch with no soundings near it follows those that are drawn like it. So do the odd few of a plain ring."""
     verdicts = [_judge(line, drawing, choice, bed) for line, drawing in lines]
     votes: dict[_Drawing, list[bool]] = defaultdict(list)
     for verdict, (_, drawing) in zip(verdicts, lines, strict=True):
         if verdict:
             votes[drawing].append(verdict[0])
 
-    def by_default(drawing: _Drawing) -> _Verdict:
-        shore, others = sum(votes[drawing]), len(votes[drawing])
-        is_shore = shore == others > 0 if drawing == _Drawing.RULED else 2 * shore >= others
-        return is_shore, "with no soundings near it"
+    def settled(verdict: _Verdict | None, drawing: _Drawing) -> _Verdict:
+        shore, voters = sum(votes[drawing]), len(votes[drawing])
+        usual = shore == voters > 0 if drawing == _Drawing.RULED else 2 * shore >= voters
+        if verdict is None:
+            return usual, "with no soundings near it"
+        if drawing == _Drawing.PLAIN and 3 * votes[drawing].count(verdict[0]) <= voters:
+            return usual, "that is drawn like the rest"
+        return verdict
 
-    return [verdict or by_default(drawing) for verdict, (_, drawing) in zip(verdicts, lines, strict=True)]
+    return [settled(verdict, drawing) for verdict, (_, drawing) in zip(verdicts, lines, strict=True)]
 
 
 def _judge(line: Floats, drawing: _Drawing, choice: ShoreChoice, bed: SoundedBed) -> _Verdict | None:

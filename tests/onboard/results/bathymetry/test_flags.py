@@ -57,6 +57,12 @@ def test_a_real_bed_is_not_flagged(bed):
     assert not spikes(LINE, bed + noise(200)).any()
 
 
+def test_a_line_that_breaks_off_on_a_steep_bank_is_not_flagged():
+    points = np.vstack([LINE, LINE + np.array([0, 60])])
+    depths = np.append(np.minimum(9, 1.5 * (200 - X)), np.full(200, 9))
+    assert not spikes(points, depths + noise(400)).any()
+
+
 def test_among_sparse_spot_depths_a_hole_is_real_and_a_slipped_decimal_point_is_not():
     points = np.random.default_rng(0).uniform(0, 1000, (60, 2))
     depths = 1.5 + noise(60)
