@@ -66,9 +66,8 @@ def within_survey(water: BaseGeometry, points: Floats, width: float, spacing: fl
     if far.is_empty:
         return water
     gap = far.simplify(radius / 50).buffer(radius)
-    shapely.prepare(gap)
     beside = points[one_per_block(points, reach / math.sqrt(8))]
-    beside = beside[shapely.dwithin(gap, shapely.points(beside), reach)]
+    beside = beside[shapely.intersects_xy(gap.buffer(reach), *beside.T)]
     return sounded_parts(water - (gap - _discs(beside, reach)), points)
 
 

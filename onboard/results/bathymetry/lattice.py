@@ -45,7 +45,7 @@ class Lattice:
 
     @property
     def points(self) -> Floats:
-        return self.origin + self.nodes * self.step
+        return np.asarray(self.origin + self.nodes * self.step)
 
     def difference(self, stencil: Stencil) -> sparse.csr_array:
         """A row for each node, which is empty where the stencil leaves the water."""

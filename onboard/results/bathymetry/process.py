@@ -66,7 +66,7 @@ def process_soundings(soundings: Soundings, options: BathymetryOptions) -> Bathy
 def _order_measured(soundings: Soundings) -> Indices:
     """Rows are sorted by time only if they are not in runs already, since two boats may have worked at once."""
     if np.isfinite(soundings.utc).all() and (np.diff(soundings.utc) < 0).sum() > _MOST_RUNS:
-        return np.lexsort([soundings.utc, soundings.voyage])
+        return np.lexsort(np.vstack([soundings.utc, soundings.voyage]))
     return np.argsort(soundings.voyage, kind="stable")
 
 

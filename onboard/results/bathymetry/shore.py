@@ -108,7 +108,7 @@ def describe_outline(stretches: list[OutlineStretch]) -> str:
 
 
 def _lines(
-    ring: BaseGeometry, fenced: FencedWater, spacing: float, width: float, *, is_hole: bool
+    ring: shapely.LinearRing, fenced: FencedWater, spacing: float, width: float, *, is_hole: bool
 ) -> Iterator[tuple[Floats, _Drawing]]:
     """Each straight edge by itself, and the rest in lengths of a few spacings."""
     simple = shapely.Polygon(ring).simplify(_STRAIGHT)

@@ -72,7 +72,8 @@ class Surface(NamedTuple):
     deepest: float
 
     def at(self, points: Floats) -> Floats:
-        return np.clip(self.bank.factor(points) * (self.lattice.interpolation(points) @ self.values), 0, self.deepest)
+        depths: Floats = self.bank.factor(points) * (self.lattice.interpolation(points) @ self.values)
+        return depths.clip(0, self.deepest)
 
 
 class Spline:
@@ -114,8 +115,8 @@ class Spline:
         """Fits what the smoothing left over, with a membrane whose effect dies away near each sounding."""
         lattice = self._lattice
         weights = np.full(len(lattice), max(_DETAIL_RANGE * self._spacing, 1.0) ** 2)
-        membrane = sum(_squared(lattice.difference(edge), weights) for edge in _EDGES)
-        matrix = self._misfit + _DETAIL_STIFFNESS * (sparse.eye_array(len(lattice), format="csr") + membrane)
+        east, north = (_squared(lattice.difference(edge), weights) for edge in _EDGES)
+        matrix = self._misfit + _DETAIL_STIFFNESS * (sparse.eye_array(len(lattice), format="csr") + east + north)
         left_over = self._right - self._misfit @ surface.values
         detail = solve_on_lattice(matrix, left_over, lattice.nodes, np.zeros(len(lattice)))
         return surface._replace(values=surface.values + detail)
@@ -132,8 +133,8 @@ class Spline:
 
     def _along_contours(self, east: Floats, north: Floats, weights: Floats, tension: float) -> sparse.csr_array:
         def combined(*terms: tuple[Floats, Stencil]) -> sparse.csr_array:
-            rows = (sparse.diags_array(share) @ self._lattice.difference(stencil) for share, stencil in terms)
-            return sparse.csr_array(sum(rows))
+            head, *rest = (sparse.diags_array(share) @ self._lattice.difference(stencil) for share, stencil in terms)
+            return sparse.csr_array(sum(rest, head))
 
         weights = weights * (np.diff(self._lattice.difference(_XY).indptr) > 0)
         curvature = combined((east * east, _XX), (north * north, _YY), (2 * east * north, _XY))

@@ -70,12 +70,15 @@ def test_among_sparse_spot_depths_a_hole_is_real_and_a_slipped_decimal_point_is_
     assert np.flatnonzero(spikes(points, depths, 200)).tolist() == [30]
 
 
-@pytest.mark.parametrize(("name", "spacing", "far"), [("227_LA.csv", 16, 6), ("LongLakeDepthSurvey.shp", 250, 0)])
-def test_real_surveys_lose_only_their_stray_positions(shared_data, name, spacing, far):
+@pytest.mark.parametrize(
+    ("name", "spacing", "far", "odd"), [("227_LA.csv", 16, 6, [5.36, 4.77]), ("LongLakeDepthSurvey.shp", 250, 0, [])]
+)
+def test_real_surveys_lose_their_stray_positions_and_little_else(shared_data, name, spacing, far, odd):
+    """The two depths of Lake 227 lie between 3.42 and 2.87 on an even slope."""
     table, _ = read_sounding_table(shared_data / "recordings/survey" / name)
     points = LocalFrame(*middle_of(table.lat, table.lon)).to_local_array(np.column_stack([table.lat, table.lon]))
     assert np.flatnonzero(far_from_survey(points)).tolist() == list(range(far))
-    assert not spikes(points[far:], table.depth[far:], spacing).any()
+    assert table.depth[far:][spikes(points[far:], table.depth[far:], spacing)].tolist() == odd
 
 
 def test_a_long_stay_at_the_ramp_does_not_make_the_survey_an_outlier():
