@@ -39,7 +39,9 @@ _PLANE: dict[Axis, tuple[str, str]] = {
     "latitude": ("northings?|hochwert|nordwert", "y|north|nord"),
     "longitude": ("eastings?|rechtswert|ostwert", "x|east|ost"),
 }
-_QUALIFIERS = "(?:decimal|dec|degrees?|deg|dd|d|dms|ddm|dm|wgs|nad|(?:19)?(?:8[34]|27)|gps|coord(?:inate)?|[nsew]){0,4}"
+_QUALIFIERS = (
+    "(?!end)(?:decimal|dec|degrees?|deg|dd|d|dms|ddm|dm|wgs|nad|(?:19)?(?:8[34]|27)|gps|coord(?:inate)?|[nsew]){0,4}"
+)
 _OWNERS = "(?:site|station|stn|sta|point|wp|wpt|sample|start|target|loc)?"
 # A heading with one of these words may look like a position's, but its column holds no position.
 _ASIDES = {"name", "term", "err", "error", "accuracy", "uncertainty", "precision", "sd", "std", "sigma", "offset"}

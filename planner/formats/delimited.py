@@ -10,6 +10,7 @@ from planner.errors import MissionError
 from planner.formats import limits
 from planner.formats.columns import ORDER_COLUMN, UNITS
 from planner.formats.content import HOME, Content
+from planner.formats.encoding import detect, text_pieces
 from planner.formats.export_route import ACTION, ExportRoute, actions_of, decimal, settings_of
 from planner.formats.source import Source, at
 from planner.formats.table import read_rows
@@ -30,13 +31,14 @@ _Lines = Callable[[], Iterator[str]]  # from the top, each time that it is calle
 
 
 def read(source: Source, content: Content) -> None:
-    limits.check_parts(sum(piece.count("\n") for piece in [source.text]), "lines")
-    comments = sum(1 for _ in takewhile(_COMMENT.match, _lines(source)))
+    encoding, _ = detect(source.data)
+    limits.check_parts(sum(piece.count("\n") for piece in text_pieces(source.data, encoding)), "lines")
+    comments = sum(1 for _ in takewhile(_COMMENT.match, _lines(source.data, encoding)))
 
     def lines() -> Iterator[str]:
         # A long block of comments, as the USGS writes, would hide the header. Its last line may be the header.
         passed = range(_MOST_COMMENTS // 2, comments - _MOST_COMMENTS // 2)
-        return ("" if number in passed else line for number, line in enumerate(_lines(source)))
+        return ("" if number in passed else line for number, line in enumerate(_lines(source.data, encoding)))
 
     found = _find_table(lines, content)
     if found is None and any(map(_ONE_CELL.fullmatch, _top(lines)[:1])):
@@ -56,14 +58,14 @@ def _find_table(lines: _Lines, content: Content) -> tuple[TableStart, Iterator[R
     if start := find_header(_rows(lines(), delimiter)):
         return start, _rows(lines(), delimiter)
     for delimiter in ";\t|, " if top else "":  # a comma may be a decimal one
-        if delimiter in top[-1] and (start := guess_header(_rows(lines(), delimiter), content)):
+        if delimiter in top[len(top) // 2] + top[-1] and (start := guess_header(_rows(lines(), delimiter), content)):
             return start, _rows(lines(), delimiter)
     return None
 
 
-def _lines(source: Source) -> Iterator[str]:
+def _lines(data: bytes, encoding: str) -> Iterator[str]:
     rest = ""
-    for piece in [source.text]:
+    for piece in text_pieces(data, encoding):
         *lines, rest = (rest + piece).split("\n")
         if max(map(len, [*lines, rest])) > _LONGEST_LINE:
             raise MissionError(

@@ -19,7 +19,7 @@ _MARKS = (
 _DECLARATION = re.compile(rb"""\s*<\?xml[^>]{0,80}?encoding\s*=\s*["']([\w.-]{1,30})["']""")
 # The likeliest first, since a few names are seldom enough to tell them apart.
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "gb18030", "cp932", "cp949", "big5", "cp1253", "mac_roman", "cp850")
-_PIECE = 2**20
+_PIECE = 2**17
 _NOT_ASCII = re.compile(rb"[\x80-\xff][^\r\n,;\t<]{0,200}")
 _DEGREES = re.compile(r"\d ?[°º](?![^\x00-\x7f])")
 _HALF_WIDTH_KANA = re.compile("[\uff61-\uff9f]")  # what other East Asian text turns into when read as Japanese
@@ -48,9 +48,22 @@ def to_utf8(data: bytes) -> Utf8:
 
 def decode(data: bytes) -> Decoded:
     encoding, guess = detect(data)
-    text = str(_unmarked(data), encoding, "replace")
-    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return Decoded(text.rstrip("\x00\x1a"), guess)
+    return Decoded("".join(text_pieces(data, encoding)), guess)
+
+
+def text_pieces(data: bytes, encoding: str) -> Iterator[str]:
+    """The text in pieces, with every line ended by a line feed."""
+    held = ""
+    for piece in _pieces(data, encoding, "replace"):
+        text = held + piece.replace("\ufeff", "")
+        whole = text.rstrip("\r\x00\x1a")  # the first may begin a line's end, and the others may pad the file's
+        held = text[len(whole) :][-_PIECE:]
+        yield _with_line_feeds(whole)
+    yield _with_line_feeds(held.rstrip("\x00\x1a"))
+
+
+def _with_line_feeds(text: str) -> str:
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def detect(data: bytes) -> tuple[str, str]:

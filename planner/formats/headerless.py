@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +36,7 @@ class _ColumnPair(NamedTuple):
 
 def guess_layout(rows: Sequence[Row], content: Content) -> TableLayout | None:
     """None if no two columns hold coordinates. It refuses two that could be either way round."""
-    width = min([_MOST_COLUMNS, *(len(row.cells) for row in rows)]) if rows else 0
+    width = min(_MOST_COLUMNS, max((len(row.cells) for row in rows), default=0))
     pairs = [pair for column in range(width - 1) if (pair := _column_pair(rows, column))]
     if len(pairs) > 1:
         pairs = [pair for pair in pairs if pair.is_grid or _is_precise_and_close(pair)]
@@ -60,9 +61,11 @@ def guess_layout(rows: Sequence[Row], content: Content) -> TableLayout | None:
 def _column_pair(rows: Sequence[Row], column: int) -> _ColumnPair | None:
     cells = [(row.cell(column), row.cell(column + 1)) for row in rows]
     values = np.array([[_value(cell) for cell in both] for both in cells])
-    pair = _ColumnPair(column, values, cells)
-    if not np.isfinite(values).all():
+    sound = np.isfinite(values).all(axis=1)  # the few other rows get their own messages, when they are read
+    if 3 * sound.sum() < 2 * len(rows):
         return None
+    values, cells = values[sound], list(compress(cells, sound))
+    pair = _ColumnPair(column, values, cells)
     fractional = all(any(_FRACTION.search(both[side]) for both in cells) for side in (0, 1))
     sizes = np.abs(values).max(axis=0)
     return pair if pair.is_grid or (fractional and sizes.min() <= 90 and sizes.max() <= 180) else None

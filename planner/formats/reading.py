@@ -14,6 +14,7 @@ from planner.formats.content import Content, clean_name
 from planner.formats.crs import given_crs
 from planner.formats.layer_reading import read_layers
 from planner.formats.outlines import DrawnLine, add_lines
+from planner.formats.point_outlines import split_outlines
 from planner.formats.source import Source, at, quoted
 from planner.frame import LocalFrame
 from planner.mission import Fence, LatLon, Mission
@@ -78,12 +79,11 @@ def parse_fence(
 
 
 def _outline_of_points(content: Content) -> None:
-    path = [waypoint.position for waypoint in content.waypoints]
-    content.waypoints = []
+    path, content.waypoints = content.waypoints, []
     if path and content.shapes:
         content.warn(f"points ({len(path):,}) that are no part of a polygon or circle are left out.")
     elif len(path) > 3:
-        add_lines(content, [DrawnLine(path, content.name, "", None)])
+        add_lines(content, [DrawnLine(line, name or content.name, "", None) for name, line in split_outlines(path)])
 
 
 def _read(source: Source, content: Content) -> None:

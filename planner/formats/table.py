@@ -16,7 +16,7 @@ from planner.formats.content import Content, clean_name
 from planner.formats.coordinates import parse_number
 from planner.formats.quantities import is_nothing, parse_quantity
 from planner.formats.source import at, quoted
-from planner.formats.table_checks import check_axes, check_settings
+from planner.formats.table_checks import check_axes, check_unused
 from planner.formats.table_header import TableStart
 from planner.formats.table_layout import PositionColumns, TableLayout
 from planner.formats.table_positions import Coordinates, Row, check_signs, coordinates_in
@@ -28,7 +28,6 @@ from planner.mission import check_position
 _SUMMARIES = {"total", "totals", "sum", "mean", "average"}
 _ROWS_TO_CHOOSE_NAMES = 200
 _MOST_SYSTEMS = 150  # every UTM zone, and some
-_MOST_LISTED = 1000  # rows that are left out
 _MOST_NOTES = 20
 _DAY = re.compile(r"(?=.*\d).*?(?=[ T]+\d\d?:\d\d|$)")
 
@@ -50,7 +49,7 @@ def read_rows(start: TableStart, rows: Iterable[Row], content: Content) -> None:
     stations.reverse()
     while stations:  # each is freed as its waypoint is made
         _add(stations.pop(), content)
-    check_settings(reader.layout.header, content)
+    check_unused(reader.layout, content)
     check_axes(reader.layout.positions[0].header, content, signed=signed, in_degrees=in_degrees)
 
 
@@ -80,15 +79,13 @@ class _RowReader:
                 self.notes.append(" ".join(row.cells))
 
     def finish(self) -> list[TableStation]:
-        if self._left_out > _MOST_LISTED:
-            self._content.warn(f"in all, {self._left_out:,} rows are left out.")
         if self.layout.end_is_guessed:
             self._content.warn("the two positions in each row are taken as the start and the end of a transect.")
         return self._stations.finish()
 
     def _follow(self, layout: TableLayout, top: Sequence[Row]) -> None:
         self.layout = layout
-        self._names = _name_columns(layout, top)
+        self._names = (layout.parts if self._content.for_fence else []) or _name_columns(layout, top)
         self._actions = (
             [] if self._content.for_fence else [each for each in layout.actions if each not in self._names[:1]]
         )
@@ -96,8 +93,7 @@ class _RowReader:
 
     def _leave_out(self, why: str, row: Row, name: str) -> None:
         self._left_out += 1
-        if self._left_out <= _MOST_LISTED:
-            self._content.warn(why, f"{row.place} ({quoted(name)})" if name else row.place)
+        self._content.warn(why, f"{row.place} ({quoted(name)})" if name else row.place)
 
     def _position(self, row: Row) -> tuple[PositionColumns, Coordinates] | None:
         for columns in self.layout.positions:
@@ -119,18 +115,10 @@ class _RowReader:
             check_position(each.north, each.east)
         if layout.end and end is None:
             self._content.warn("a transect with no end, so visited as a station.", row.place)
-        found = layout.settings
-        settings = (
-            tuple(
-                parse_quantity(key, row.cell(found[key][0]), found[key][1]) if key in found else None for key in UNITS
-            )
-            if found
-            else ()
-        )
-        station = TableStation(
-            row.place, name, system, coordinates[:2], end[:2] if end and end != coordinates else None, settings
-        )
-        station.day = " ".join(day[0] for column in layout.dates[:3] if (day := _DAY.match(row.cell(column)[:40])))
+        far_end = end[:2] if end and end != coordinates else None
+        station = TableStation(row.place, name, system, coordinates[:2], far_end, _settings(row, layout))
+        dates = (cell for column in layout.dates[:3] if (cell := row.cell(column)) not in system.cells)
+        station.day = " ".join(day[0] for cell in dates if (day := _DAY.match(cell[:40])))
         if self._actions:
             station.actions = ((row.place, {layout.cells[column]: row.cell(column) for column in self._actions}),)
         if layout.order is not None:
@@ -138,6 +126,11 @@ class _RowReader:
                 raise MissionError("its place in the route is not a number. Give it one, or remove that column.")
             station.rank = rank
         return station
+
+
+def _settings(row: Row, layout: TableLayout) -> tuple[float | None, ...]:
+    values = {key: parse_quantity(key, row.cell(column), unit) for key, (column, unit) in layout.settings.items()}
+    return tuple(map(values.get, UNITS)) if values else ()
 
 
 def _name_columns(layout: TableLayout, top: Sequence[Row]) -> list[int]:

@@ -5,18 +5,25 @@ from planner.formats.action_columns import action_heading
 from planner.formats.columns import UNITS, Header
 from planner.formats.content import Content
 from planner.formats.source import quoted
+from planner.formats.table_layout import TableLayout
 from planner.frame import distance
 
 # Metres of extent: above the first, x and y may not be degrees; above the second, they are not.
 _WIDE_IN_DEGREES, _WIDEST_IN_DEGREES = 50e3, 1e6
 
 
-def check_settings(header: Header, content: Content) -> None:
+def check_unused(layout: TableLayout, content: Content) -> None:
+    header = layout.header
     for setting, units in UNITS.items():
         for title in (header.cells[column] for column in header.near_misses(setting)):
             if not action_heading(title):
                 known = ", ".join(filter(None, units))
                 content.warn(f'column {quoted(title)} is not used. Head it "{setting}" and one of {known}.')
+    for column in (
+        header.matching("(?:end|stop|to)(?:lat|lon).*|(?:lat|lon).*(?:end|stop)") if layout.end is None else []
+    ):
+        if column not in layout.positions[0].header.position_columns:
+            content.warn(f"column {quoted(header.cells[column])} is not used. A transect's end needs both coordinates.")
 
 
 def check_axes(header: Header, content: Content, *, signed: bool, in_degrees: bool) -> None:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from itertools import islice, zip_longest
+from itertools import islice, takewhile, zip_longest
 from typing import NamedTuple
 
 from planner.errors import MissionError
 from planner.formats.columns import Header, words_of
 from planner.formats.content import Content
+from planner.formats.coordinates import parse_number
 from planner.formats.headerless import guess_layout
 from planner.formats.source import quoted
 from planner.formats.table_layout import WIDEST_HEADER, TableLayout
@@ -45,8 +46,7 @@ def find_header(rows: Iterable[Row]) -> TableStart | None:
 def guess_header(rows: Iterable[Row], content: Content) -> TableStart | None:
     """For a table with none. Comments, and a title in one cell, may come first."""
     top = list(islice(rows, HEADER_SEARCH_ROWS))
-    titles = (row.cell(0).startswith("#") or sum(map(bool, row.cells)) == 1 for row in top)
-    skip = next((index for index, is_title in enumerate(titles) if not is_title), len(top))
+    skip = len(list(takewhile(_is_title, top)))
     layout = guess_layout(top[skip:], content)
     return TableStart(layout, skip, skip, _texts(top[:skip])) if layout else None
 
@@ -73,6 +73,12 @@ def holds_position(layout: TableLayout, row: Row) -> bool:
         return any(coordinates_in(row, columns) for columns in layout.positions)
     except MissionError:
         return False
+
+
+def _is_title(row: Row) -> bool:
+    filled = [cell for cell in row.cells if cell.strip()]
+    numbers = any(parse_number(cell) is not None for cell in filled)
+    return row.cell(0).startswith("# ") or (not numbers and (len(filled) == 1 or row.cell(0).startswith("#")))
 
 
 def _start(top: Sequence[Row], index: int, layout: TableLayout) -> TableStart:

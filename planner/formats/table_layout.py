@@ -28,7 +28,7 @@ _SYSTEM = (
 )
 _ZONE = "(?:utm|mga|grid)(?:zone|z|zn|sone)(?:no|num|number)?|zon[ea]utm|utm|huso|fuseau"
 _DATE = (
-    "(?!.*(?:update|validate|candidate)).*date(?:time)?(?:utc|local)?|date.*|.*datum|(?:sample|sampling|survey|visit)?"
+    "(?!.*(?:update|validate|candidate)).*date(?:time)?(?:utc|local)?|date.*|(?!.*(?:hor|vert|alt|coord|geod)).*datum|(?:sample|sampling|survey|visit)?"
     "(?:year|yr|month|day|dt)|sampled(?:on)?|visit(?:no|id|number)?|jahr|fecha|timestamp|日期"
 )
 _SEQUENCE = "(?:visit|route|sail|stop)?(?:order|seq|sequence)|leg|stop|step"
@@ -85,6 +85,13 @@ class TableLayout:
         return self.header.matching(_DATE)
 
     @cached_property
+    def parts(self) -> list[int]:
+        """In an outline, the column that tells its rings apart, if it has one."""
+        return self.header.matching("(?:ring|part|piece|polygon|poly|shape|island|group|segment)(?:id|no|name|index)?")[
+            :1
+        ]
+
+    @cached_property
     def actions(self) -> list[int]:
         return [column for column, cell in enumerate(self.cells) if action_heading(cell)]
 
@@ -126,23 +133,25 @@ class TableLayout:
         return found
 
     def _transect_starts(self) -> list[PositionColumns]:
-        if not self.header.position_columns and not self.header.matching(".*(?:lat|lon|x|y|ing|position|coord).*"):
-            return []
-        for start_mark, end_mark in _END_MARKS if sum(map(bool, map(_MAY_MARK_END.search, self.cells))) else ():
+        for start_mark, end_mark in _END_MARKS if any(map(_MAY_MARK_END.search, self.cells)) else ():
             ends = [_without(end_mark, cell) for cell in self.cells]
             if not any(ends) or not (end := Header(self.cells, ends)).position_columns:
                 continue
-            start = Header(self.cells, [_without(start_mark, cell) for cell in self.cells])
-            guessed = len(start_mark) == 1
-            if not start.position_columns and not guessed:  # lat, lon, end_lat, end_lon
-                start = Header(
-                    self.cells, ["" if marked else cell for cell, marked in zip(self.cells, ends, strict=True)]
-                )
-            in_parts = guessed and Header(self.cells, [_without("3", cell) for cell in self.cells]).has_axes
-            if start.position_columns and start.has_axes == end.has_axes and not in_parts:
+            starts = [_without(start_mark, cell) for cell in self.cells]
+            unmarked = ["" if any(marks) else cell for cell, *marks in zip(self.cells, starts, ends, strict=True)]
+            start, other, guessed = Header(self.cells, starts), Header(self.cells, unmarked), len(start_mark) == 1
+            # Beside a plain position, "From" and "To" are times or depths, and x1 and x2 are the corners of a plot.
+            if (guessed or not end.has_axes) and (other.position_columns or self._has_third_position()):
+                continue
+            start = start if start.position_columns else other  # lat, lon, end_lat, end_lon
+            apart = set(start.position_columns).isdisjoint(end.position_columns)
+            if start.position_columns and apart and start.has_axes == end.has_axes:
                 self.end, self.end_is_guessed = PositionColumns(end, self._systems), guessed
                 return [PositionColumns(start, self._systems)]
         return []
+
+    def _has_third_position(self) -> bool:
+        return Header(self.cells, [_without("3", cell) for cell in self.cells]).has_axes
 
 
 def _without(mark: str, heading: str) -> str:

@@ -83,10 +83,11 @@ def _position(header: Header, row: Row) -> Coordinates | None:
             f"{quoted(','.join(four))} looks like two decimals split at their commas. "
             "Write them with decimal points, or put quotation marks round each."
         )
-    if header.latitude.plane and (
-        grid := _grid_numbers(row.cell(header.latitude.degrees), row.cell(header.longitude.degrees))
-    ):
-        return Coordinates(*grid)
+    if header.latitude.plane:
+        columns = header.latitude.degrees, header.longitude.degrees
+        if grid := _grid_numbers(*map(row.cell, columns)):
+            return Coordinates(*grid)
+        _check_grid(header, row, columns)
     return Coordinates(
         _angle(header, row, header.latitude, "latitude"), _angle(header, row, header.longitude, "longitude")
     )
@@ -98,6 +99,15 @@ def _pair(text: str, longitude_first: bool) -> Coordinates:
     if grid := _GRID_PAIR.fullmatch(text[:200]):
         return Coordinates(float(grid["y"]), float(grid["x"]), f"UTM {grid['zone']}" if grid["zone"] else "")
     return Coordinates(*parse_position(text, longitude_first=longitude_first))
+
+
+def _check_grid(header: Header, row: Row, columns: Sequence[int]) -> None:
+    """Beside an easting or a northing, a faulty cell is not to be told how degrees are written."""
+    numbers = [parse_number(row.cell(column)) for column in columns]
+    if None in numbers and max(abs(number or 0) for number in numbers) > 360:
+        column = columns[numbers.index(None)]
+        cell, heading = quoted(row.cell(column)), quoted(header.cells[column])
+        raise MissionError(f"{cell} under {heading} is not a number. Give one, or remove the row.")
 
 
 def _grid_numbers(*cells: str) -> tuple[float, float] | None:

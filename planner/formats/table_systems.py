@@ -61,7 +61,9 @@ def system_of(row: Row, layout: TableLayout, columns: PositionColumns, coordinat
     if not projected or layout.zone is None:
         return RowSystem(projected, headings, cells, "", row.cell(layout.hemisphere) if projected else "")
     is_utm = len(layout.cells[layout.zone].strip()) != len("zone") or "utm" in "".join(headings + cells).casefold()
-    return RowSystem(True, headings, cells, row.cell(layout.zone), row.cell(layout.hemisphere), is_utm)
+    in_australia = "mga" in "".join((*headings, layout.cells[layout.zone])).casefold()
+    hemisphere = "south" if in_australia else row.cell(layout.hemisphere)
+    return RowSystem(True, headings, cells, row.cell(layout.zone), hemisphere, is_utm or in_australia)
 
 
 class TableSystems:

@@ -1,5 +1,7 @@
 """Tells a UTM zone's hemisphere. Its letter may be a hemisphere (33S, south) or a band of latitude (33S, Sicily)."""
 
+import re
+
 import numpy as np
 from pyproj import CRS
 
@@ -19,16 +21,17 @@ def zone_system(
 ) -> CoordinateSystem:
     """`hemisphere` is a cell of its own. `given`, from --crs, supplies what the table leaves unsaid."""
     number, letter = zone
-    given_zone = given.crs.utm_zone if given else None
-    if datum is None and given and given_zone:
-        datum = given.crs.geodetic_crs
+    given_utm = given.crs if given and re.search("UTM|MGA", given.name) else None
+    if datum is None and given_utm:
+        datum = given_utm.geodetic_crs
     side = hemisphere.casefold().removesuffix("ern")
     if side in ("n", "s") and letter:
         side = "north" if side == "n" else "south"
     elif not letter and len(side) == 1 and side in "cdefghjklmnpqrstuvwx":
         letter = side
     if side not in ("north", "south"):
-        known = {"N": "north", "S": "south"}[given_zone[-1]] if given_zone else hemisphere_of(datum)
+        given_side = {"N": "north", "S": "south"}.get((given_utm.utm_zone or "")[-1:]) if given_utm else None
+        known = given_side or hemisphere_of(datum)
         side = _side(number, letter, known, float(np.median(xy[:, 1])), warn)
     return CoordinateSystem(utm_crs(number, side == "south", datum))
 

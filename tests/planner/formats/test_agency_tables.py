@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from planner import MissionError, PlanOptions, Sampling, plan_route, read_mission
+from planner import MissionError, PlanOptions, Sampling, plan_route, read_fence, read_mission
 from planner.frame import distance
 from tests.planner.formats.samples import xlsx
 
@@ -65,6 +65,32 @@ def test_transects():
     plan = plan_route(mission, PlanOptions())
     assert [mission.waypoints[index].name for index in plan.order] == ["T1 start", "T1 end", "T2 end", "T2 start"]
     assert not mission.warnings
+
+
+def test_an_outline_as_rows():
+    fence = read_fence(AWKWARD / "open-outline.csv")
+    assert len(fence.water[0].outline) == 5
+    assert "11 m" in fence.warnings[0]
+
+
+SHORE = "47,11", "47,11.01", "47.004,11.01", "47.004,11"
+ISLAND = "47.001,11.004", "47.001,11.006", "47.003,11.006", "47.003,11.004"
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ["lat,lon", *SHORE, SHORE[0], *ISLAND, ISLAND[0]],
+        [
+            "lat,lon,ring",
+            *(f"{row},1" for row in (*SHORE, "47.0001,11")),
+            *(f"{row},2" for row in (*ISLAND, ISLAND[0])),
+        ],
+    ],
+)
+def test_an_island_may_follow_the_shore(saved, rows):
+    fence = read_fence(saved("\n".join(rows)))
+    assert [len(water.holes) + len(fence.keep_out) for water in fence.water] == [1]
 
 
 WQX3 = """\
@@ -205,6 +231,11 @@ def test_bands_and_hemispheres(read, cells, latitude, warning):
     assert [warning in each for each in mission.warnings] == [True] * bool(warning), mission.warnings
 
 
+@pytest.mark.parametrize(("heading", "crs"), [("MGA zone", None), ("UTM zone", "EPSG:28356")])
+def test_an_australian_zone_is_in_the_south(saved, heading, crs):
+    assert read_mission(saved(f"x,y,{heading}\n500000,6200000,56"), crs=crs).waypoints[0].lat < 0
+
+
 def test_a_rows_datum_outranks_that_of_crs(saved):
     table = "x,y,datum\n500000,5000000,NAD27\n500000,5000000,NAD83"
     old, new = read_mission(saved(table), crs="EPSG:26915").waypoints
@@ -222,6 +253,8 @@ def test_a_rows_datum_outranks_that_of_crs(saved):
         ("x,y,UTM zone\n500000,4100000,61N", None, "no UTM zone 61"),
         ("x (ft),y (ft)\n363500,5800900", "UTM 33N", "in feet"),
         ("x,y\n363500,5800900\n363500,580090", "EPSG:25833", "line 3: .*far outside"),
+        (",-118.91\n35.45,-118.92\n35.46,-118.93", None, "line 1: the latitude is missing"),
+        ("x,y,zone\n#REF!,5800900,33U", None, '"#REF!" under "x" is not a number'),
         ("47.1,11.1\n47.2,11.2", None, "which is the latitude"),
         ("12.5,140.2\n33.1,95.8", None, "which is the latitude"),
         ("363500,312900", "EPSG:27700", "either way round"),
@@ -260,6 +293,17 @@ def test_headings_of_transects(read, header):
         ("T start", (47.001, 11.001), 1),
         ("T end", (47.002, 11.009), 1),
     ]
+
+
+@pytest.mark.parametrize(("headings", "cells"), [("Start,End", "10:00,10:30"), ("x1,y1,x2,y2", "1,2,3,4")])
+def test_what_is_no_transect(read, headings, cells):
+    mission = read(f"Trip to the start\nlat,lon,{headings}\n47,11,{cells}")
+    assert ([point.position for point in mission.waypoints], mission.warnings) == ([(47, 11)], ())
+
+
+def test_half_of_a_transects_end_is_said(read):
+    mission = read("start_lat,start_lon,end_lat\n47,11,47.1")
+    assert (first(mission), said(mission, '"end_lat" is not used')) == ((47, 11), True)
 
 
 def test_transects_in_utm_beside_a_station(read):

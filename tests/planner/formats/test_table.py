@@ -199,6 +199,13 @@ def test_a_row_of_averages_is_not_a_station(read):
     assert 'line 4 ("Average"): a summary' in mission.warnings[0]
 
 
+def test_lines_are_whole_and_counted_across_the_pieces_of_a_long_file(read):
+    rows = "".join(f"Baía {number},47.{number:05},11,{'é' * 500}\r\n" for number in range(400))
+    mission = read(f"name,lat,lon,note\r\n{rows}lost,,\r\n")
+    assert [point.name for point in mission.waypoints] == [f"Baía {number}" for number in range(400)]
+    assert "line 402" in mission.warnings[0]
+
+
 def test_a_guessed_code_page_is_said(read):
     assert "a guess (cp1252)" in read(CLEAN.encode("cp1252")).warnings[0]
 
