@@ -32,16 +32,17 @@ def sim(
         str, typer.Option(metavar="NAME", help="calm, standard or rough. --seed picks its directions.")
     ] = "standard",
     gyro: Annotated[bool, typer.Option("--gyro", help="Fit the boat with a gyro.")] = False,
+    rtk: Annotated[bool, typer.Option("--rtk", help="Fit it with an RTK receiver.")] = False,
     config: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Take speeds, gains and limits from this boat. Else the defaults."),
+        typer.Option(metavar="FILE", help="Take speeds, gains, limits and samplers from this boat."),
     ] = None,
-    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where the log and the report go.")] = Path(
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where the log and the results go.")] = Path(
         "wherry-sim"
     ),
     as_json: JsonOption = False,
 ) -> None:
-    """Plan a mission and sail it on the bench, in virtual time.
+    """Plan a mission, sail it on a made-up lake in virtual time, and write its results.
 
     With no FILE it sails 30 points in Fushan Bay. It exits with 1 unless every point is reached.
     """
@@ -49,28 +50,40 @@ def sim(
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
+    from onboard.bench.payload.equipment import samplers_for, with_payload
+    from onboard.bench.payload.models import SounderSpec
+    from onboard.bench.payload.virtual_payload import payload_for
     from onboard.bench.sim.hulls import HULLS
-    from onboard.bench.sim.sea import SEAS
+    from onboard.bench.sim.sea import RTK_RECEIVER, SEAS
     from onboard.bench.sim.simulation import simulate
     from onboard.bench.sim.virtual_boat import bench_settings
     from onboard.cli.format_plan import describe, water_of
+    from onboard.cli.format_plan import describe
+    from onboard.cli.making_results import format_delivery
     from onboard.cli.printing import print_json
     from onboard.config.settings import load_settings
     from onboard.fitting.shipped import shipped
     from onboard.logs.report import write_report
     from onboard.missions.margin import needed_margin, plan_for_boat
+    from onboard.missions.samplers import assign_samplers
     from onboard.missions.voyages import out_of_reach, voyage_of
+    from onboard.results.deliver import deliver_logs
 
     model, weather = _choose("hull", hull, HULLS), _choose("sea", sea, SEAS)
-    settings = bench_settings(model, gyro=gyro, like=load_settings(config) if config else None)
+    if rtk or planning.require_fixed:
+        weather = dataclasses.replace(weather, receiver=RTK_RECEIVER)
+    own = load_settings(config) if config else None
+    settings = bench_settings(model, gyro=gyro, like=own)
     if planning.file is None and planning.survey is None:
         planning = dataclasses.replace(planning, file=str(shipped("examples") / "fushan-bay-30.csv"))
     boat = settings.autopilot_config()
     mission, options = planning.read(find_margin=lambda mission: needed_margin(boat, mission).metres)
+    settings = with_payload(settings, SounderSpec(), own or samplers_for(mission))
+    mission, unsampled = assign_samplers(mission, settings)
     plan = plan_for_boat(mission, options, needed_margin(boat, mission))
     if plan.interrupted:
         raise KeyboardInterrupt
-    warn(plan.warnings)
+    warn([*plan.warnings, *unsampled])
     voyage = voyage_of(mission, options, plan)
     if reason := out_of_reach(voyage, settings.limits):
         if plan.duration(settings.boat.cruise_speed) > _LONGEST_SECONDS:
@@ -82,18 +95,23 @@ def sim(
     if not as_json:
         print(describe(plan, water), f"Sailing the {hull} hull in the {sea} sea.", sep="\n", flush=True)
 
+    payload = payload_for(voyage, model, SounderSpec(), plan.duration(settings.boat.cruise_speed), options.seed)
     console = Console(stderr=True)
     console.quiet = not console.is_interactive
     with Progress(*Progress.get_default_columns()[:2], MofNCompleteColumn(), console=console, transient=True) as bar:
         task = bar.add_task("Points reached", total=voyage.total)
-        outcome = simulate(voyage, settings, model, weather, options.seed, out, lambda n: bar.update(task, completed=n))
+        outcome = simulate(
+            voyage, settings, model, weather, options.seed, out, lambda n: bar.update(task, completed=n), payload
+        )
     report = Path(outcome.log).with_suffix(".html")
     write_report(Path(outcome.log), report)
+    delivery = deliver_logs(Path(outcome.log), out)
 
     if as_json:
         print_json({**asdict(outcome), "report": str(report), "margin": plan.margin, "water": water and asdict(water)})
+        print_json({**asdict(outcome), "report": str(report), "margin": plan.margin, "results": delivery.document()})
     else:
-        print(_format_result(outcome, report))
+        print(_format_result(outcome, report), format_delivery(delivery), sep="\n\n")
     if not outcome.completed:
         reached = f"The boat reached {outcome.reached} of {outcome.total} points and did not finish."
         raise Refusal(" ".join([reached, *outcome.faults.values(), f"See {report}."]))
@@ -116,8 +134,10 @@ def _format_result(outcome: "SimulationResult", report: Path) -> str:
             f"{outcome.reached} of {outcome.total}, all passed within {outcome.closest_approach_max:.2f} m",
         ),
         ("Off the route", f"{outcome.off_route_rms:.2f} m RMS, {outcome.off_route_max:.2f} m at worst"),
+        ("Energy", f"{outcome.watt_hours:,.0f} Wh"),
+        *([("Samples", str(outcome.samples))] if outcome.samples else []),
         *(("Fault", f"{name}: {message}") for name, message in outcome.faults.items()),
         ("Log", outcome.log),
-        ("Report", str(report)),
+        ("Track", str(report)),
     ]
     return "\n".join(f"{label:<16}{text}" for label, text in rows)

@@ -1,3 +1,4 @@
+import csv
 import json
 from pathlib import Path
 
@@ -14,6 +15,23 @@ def test_the_demo_sails_all_of_fushan_bay(wherry, tmp_path):
     assert outcome["off_route_rms"] < 0.35
     assert "<svg" in Path(outcome["report"]).read_text()
     assert wherry("log", "replay", outcome["log"]).returncode == 0
+    assert len(outcome["results"]["stations"]) == 30
+    assert {"depth.tif", "depth-map.svg", "stations.csv", "report.html"} <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_it_rehearses_samples_and_an_rtk_fix(wherry, tmp_path):
+    stations = "name,lat,lon,sampler,bottle\na,47.59,11.34,,\nb,47.5902,11.34,red,=A1\nc,47.5902,11.3403,blue,7\n"
+    outcome = json.loads(wherry("sim", "-", "--require-fixed", "-o", tmp_path, "--json", input=stations).stdout)
+    assert (outcome["samples"], outcome["faults"]) == (2, {})
+    with (tmp_path / "stations.csv").open(encoding="utf-8-sig") as file:
+        rows = {row["name"]: row for row in csv.DictReader(file)}
+    assert [(rows[name]["sampler"], rows[name]["bottle"]) for name in "abc"] == [
+        ("", ""),
+        ("red", "'=A1"),
+        ("blue", "7"),
+    ]
+    assert all(int(row["temperature_c_n"]) for row in rows.values())
+    assert ",fixed," in (tmp_path / "soundings.csv").read_text()
 
 
 @pytest.mark.parametrize("hull", ["heron", "paper"])
