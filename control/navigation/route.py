@@ -3,6 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import pairwise
 
 from control.geometry import Leg, clamp
@@ -27,7 +28,6 @@ class Route:
         self.detour_length = 0.0  # m, from its first point to the mark
         self.sampled: frozenset[int] = frozenset()  # the stations that the boat has reached and not yet left
         self.work_pending = False  # while it is, no station is left and no more of a lane is covered
-        self._last_station = next((n for n in reversed(range(len(marks))) if marks[n].station), -1)
         self._covered = 0, 0.0  # a mark's index, and the metres sailed of the lane that leads to it
 
     @property
@@ -37,6 +37,10 @@ class Route:
     @property
     def has_stations_left(self) -> bool:
         return self.next <= self._last_station
+
+    @cached_property
+    def _last_station(self) -> int:
+        return next((n for n in reversed(range(len(self.marks))) if self.marks[n].station), -1)
 
     @property
     def on_last_leg(self) -> bool:

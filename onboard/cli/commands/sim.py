@@ -58,7 +58,6 @@ def sim(
     from onboard.bench.sim.simulation import simulate
     from onboard.bench.sim.virtual_boat import bench_settings
     from onboard.cli.format_plan import describe, water_of
-    from onboard.cli.format_plan import describe
     from onboard.cli.making_results import format_delivery
     from onboard.cli.printing import print_json
     from onboard.config.settings import load_settings
@@ -108,8 +107,8 @@ def sim(
     delivery = deliver_logs(Path(outcome.log), out)
 
     if as_json:
-        print_json({**asdict(outcome), "report": str(report), "margin": plan.margin, "water": water and asdict(water)})
-        print_json({**asdict(outcome), "report": str(report), "margin": plan.margin, "results": delivery.document()})
+        planned = {"margin": plan.margin, "water": water and asdict(water)}
+        print_json({**asdict(outcome), **planned, "report": str(report), "results": delivery.document()})
     else:
         print(_format_result(outcome, report), format_delivery(delivery), sep="\n\n")
     if not outcome.completed:
