@@ -15,7 +15,8 @@ from planner.formats.coordinates import Axis, parse_angle, parse_number
 _WITH_UNIT = re.compile(r"(.*\d) ?([a-z]+)")
 _THOUSANDS = re.compile(r"-?\d{1,3}([ ,.'’\xa0\u202f])\d{3}(?:\1\d{3}|(?!\1)[.,]\d+|\1\d{3}(?!\1)[.,]\d+)")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)[T ]+(\d\d?)(:.*)")
-_DAY_FIRST = re.compile(r"(\d\d?)\.(\d\d?)\.(\d{4})[T ]+(\d\d?)(:.*)")  # with slashes, the month may be first
+_DAY_FIRST = re.compile(r"(\d\d?)\.(\d\d?)\.(\d{4})[T ]+(\d\d?)(:.*)")
+_SLASHED = re.compile(r"(\d\d?)/(\d\d?)/(\d{4})[T ]+(\d\d?)(:.*)")  # the month or the day may be first
 _EARLIEST, _LATEST = 3e8, 4e9  # seconds since 1970: a number outside these counts from something else
 _FIX_NAMES = {
     FixType.FLOAT: "float",
@@ -89,6 +90,9 @@ def _parse_time(cell: str) -> float | None:
             day, month, year, hour, rest = parts.groups()
         elif parts := _YEAR_FIRST.fullmatch(text):
             year, month, day, hour, rest = parts.groups()
+        elif (parts := _SLASHED.fullmatch(text)) and max(int(parts[1]), int(parts[2])) > 12:
+            month, day = sorted(parts.group(1, 2), key=int)
+            year, hour, rest = parts.group(3, 4, 5)
         else:
             return None
         time = datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{hour:0>2}{rest}")

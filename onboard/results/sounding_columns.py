@@ -60,7 +60,7 @@ class SoundingColumns:
     def unit(self, column: int) -> float | None:
         """In metres, if the heading gives one."""
         whole = (re.fullmatch(pattern, self._keys[column]) for pattern in (_DEPTHS[0], _DEPTHS[2]))
-        words = [*(match["unit"] for match in whole if match), *words_of(self.cells[column])]
+        words = [*words_of(self.cells[column]), *(match["unit"] for match in whole if match)]
         return next((DEPTH_UNITS[word] for word in words if word in DEPTH_UNITS), None)
 
     def _matching(self, pattern: str) -> list[int]:

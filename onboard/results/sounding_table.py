@@ -1,6 +1,7 @@
 """A table of soundings from any boat. A row with a bad depth or position is kept, to be flagged."""
 
 import io
+import re
 import shutil
 import tempfile
 from collections import defaultdict
@@ -28,6 +29,7 @@ from planner.formats.text import xml_text
 
 _HEAD_BYTES = 65_536
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_REMARK = re.compile(r"#(?![A-Z/0]+[!?]?$|\d+$)|(?i:totals?|sum|mean|average):?$")  # but not #N/A or #12
 _NO_ECHO = 99.99, 999, 999.9, 999.99, 9999  # what sounders and loggers write for no depth
 _WIDEST_DEGREES = 2.0  # x and y that spread wider are metres on a local grid
 _MOST_DEGREES_OUTSIDE = 10.0  # the area of a coordinate system
@@ -86,7 +88,7 @@ def _read_columns(columns: SoundingColumns, batches: Iterator[list[Cells]], note
     parts: dict[str, list[Floats]] = defaultdict(list)
     left_out = 0
     for rows in batches:
-        rows = [row for row in rows if any(row) and not row[0].startswith("#")]
+        rows = [row for row in rows if any(row) and not _REMARK.match(row[0])]
         _check_widths(columns, rows)
         cells: list[Cells] = list(zip_longest(*rows, fillvalue=""))
         cells += [[""] * len(rows)] * (len(columns.cells) - len(cells))
