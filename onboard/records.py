@@ -127,6 +127,7 @@ class Pose(Struct, frozen=True, omit_defaults=True):
     ellipsoid_height: float | None = None
     vertical_accuracy: float | None = None
     antenna: tuple[float, float] | None = None  # the fix's own position, if it is an RTK fixed solution
+    hdop: float | None = None
 
 
 class Outputs(Struct, frozen=True):

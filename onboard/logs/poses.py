@@ -28,6 +28,7 @@ class PoseExtractor:
                 _rounded(fix.ellipsoid_height),
                 _rounded(fix.vertical_accuracy),
                 (round(fix.lat, 8), round(fix.lon, 8)) if fix.fix_type == RTK_FIXED else None,
+                fix.hdop,
             )
         return None
 

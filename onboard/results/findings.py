@@ -78,6 +78,8 @@ def gather_findings(selection: Selection, options: BathymetryOptions, title: str
             f"{repeated:,} of the stations were visited more than once. The tables have the last visit to each, "
             "and visits.csv has them all."
         )
+    if unrecorded := sum(station.counted and not station.visits for station in stations):
+        notes.append(f"{unrecorded:,} of the stations were reached at a time that these voyages do not cover.")
     names = [each.voyage.name for each in recordings if each.voyage.total] + [path.stem for path in selection.tables]
     title = title or ", ".join(dict.fromkeys(filter(None, names))) or recordings[0].name
     quantities = _quantities(recordings, {series.key for _, series in depths})

@@ -35,6 +35,7 @@ def soundings_of(recording: Recording, series: ReadingSeries) -> Soundings:
         utc=poses.utc(times),
         flag=np.array([SoundingFlag.from_label(label) for label in series.labels], np.uint8)[series.flag],
         fix=poses.fix_types(times),
+        hdop=poses.of_fix("hdop", times),
         accuracy=poses.of_fix("accuracy", times),
         voyage=recording.number,
         **heights,

@@ -12,18 +12,8 @@ from onboard.records import Pose
 from onboard.results.bathymetry.soundings import FixType, Floats, Mask
 from planner.frame import LocalFrame
 
-_COLUMNS = (
-    "time",
-    "lat",
-    "lon",
-    "heading",
-    "utc",
-    "accuracy",
-    "altitude",
-    "ellipsoid_height",
-    "antenna_lat",
-    "antenna_lon",
-)
+_OF_FIX = ("accuracy", "hdop", "altitude", "ellipsoid_height")
+_COLUMNS = ("time", "lat", "lon", "heading", "utc", "antenna_lat", "antenna_lon", *_OF_FIX)
 _LONGEST_GAP = 3.0  # seconds between fixes; after that the boat's position between them is unknown
 _NEAR_SECONDS = 0.5  # before the first fix of a run or after its last, within which that fix serves
 _TRUSTED_METRES = 3.0  # a fixed solution farther than this from the autopilot's estimate is false
@@ -38,7 +28,7 @@ class PoseCollector:
 
     def add(self, pose: Pose) -> None:
         if pose.time > self._last and abs(pose.lat) <= 90 and math.isfinite(pose.lon + pose.heading):
-            optional = pose.utc, pose.accuracy, pose.altitude, pose.ellipsoid_height, *(pose.antenna or (None, None))
+            optional = pose.utc, *(pose.antenna or (None, None)), *(getattr(pose, name) for name in _OF_FIX)
             self.numbers.extend((pose.time, pose.lat, pose.lon, pose.heading))
             self.numbers.extend(math.nan if value is None else value for value in optional)
             self.fix_types.append(FixType.from_label(pose.fix_type))
@@ -53,7 +43,7 @@ class PoseHistory:
         self.time: Floats = columns["time"].copy()
         self._fix_time = self.time - settings.get("gains", {}).get("gps_delay", 0.0)
         self._fix_type = np.asarray(poses.fix_types)
-        self._of_fix = {name: columns[name].copy() for name in ("accuracy", "altitude", "ellipsoid_height")}
+        self._of_fix = {name: columns[name].astype(np.float32) for name in _OF_FIX}
         self._heading = np.unwrap(columns["heading"])
         self.gps_time = bool(np.isfinite(columns["utc"]).any())
         self._clock = _clock(self._fix_time, columns["utc"]) if self.gps_time else (np.zeros(1), np.array([started]))
@@ -104,7 +94,7 @@ class PoseHistory:
         return np.where(self.known(times), np.minimum(self._fix_type[before], self._fix_type[after]), np.uint8(0))
 
     def of_fix(self, name: str, times: Floats) -> Floats:
-        """The receiver's `accuracy`, `altitude` or `ellipsoid_height`."""
+        """The receiver's `accuracy`, `hdop`, `altitude` or `ellipsoid_height`."""
         if not len(self.time):
             return np.full(len(times), np.nan)
         return np.where(self.known(times), np.interp(times, self._fix_time, self._of_fix[name]), np.nan)

@@ -105,7 +105,8 @@ def _add_folder(selection: Selection, folder: Path, mission_of: int | None, is_b
     if newest is None:
         remedy = "One is logged each time the boat is armed." if is_boat else "Give a folder of logs, or a table."
         raise Refusal(f"There are no voyages in {folder}. {remedy}")
-    stored, groups = _stored_mission(newest), _group(_logged(folder))
+    logged = _logged(folder)
+    stored, groups = _stored_mission(newest), _group(logged)
     if mission_of is not None:
         wanted = [group for group in groups if any(each.number == mission_of for each in group)]
     else:
@@ -119,6 +120,12 @@ def _add_folder(selection: Selection, folder: Path, mission_of: int | None, is_b
     chosen = wanted[-1]
     selection.voyages += [each.path for each in chosen]
     selection.stored = selection.stored or stored
+    unreadable = sorted(all_voyages(folder).keys() - {each.number for each in logged})
+    selection.hints += [
+        f"Voyage {number} is damaged, or ends before its first second. It may have been part of this mission."
+        for number in unreadable
+        if number > chosen[0].number or (number == chosen[0].number - 1 and chosen[0].visited)
+    ]
     others = [group for group in groups if group is not chosen and _worth_a_hint(group, chosen)]
     selection.hints += [
         f"Left out: {_describe(group)}. For that, give --mission-of {group[-1].number}."

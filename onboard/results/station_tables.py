@@ -49,7 +49,7 @@ def station_cells(
         cells["bottle"] = "; ".join(each.event.bottle for each in samples).strip("; ") or None
         cells["sampler"] = "; ".join(each.event.sampler for each in samples)
         cells["sample"] = "; ".join(each.outcome for each in samples)
-    elif station.mark.samples and not station.samples:
+    elif station.lacks_samples:
         cells["sample"] = "not taken"
     for quantity in quantities:
         summary = summaries.get(quantity.key)
@@ -60,7 +60,10 @@ def station_cells(
 
 
 def station_rows(findings: Findings) -> list[Cells]:
-    return [station_cells(each, each.visit, each.samples, findings.quantities) for each in findings.stations]
+    return [
+        station_cells(each, each.visit, each.samples, findings.quantities) | {"status": each.status}
+        for each in findings.stations
+    ]
 
 
 def write_station_tables(findings: Findings, rows: Sequence[Cells], folder: Path) -> None:

@@ -25,6 +25,7 @@ _Key = tuple[int | None, str, float, float]
 class StationResult:
     mark: GeoMark
     visits: list[StationVisit] = field(default_factory=list)
+    counted: bool = False  # a later voyage took it for done, whether or not the end of its visit is in these files
 
     @property
     def name(self) -> str:
@@ -42,12 +43,17 @@ class StationResult:
 
     @property
     def status(self) -> str:
-        return self.visit.status if self.visit else NOT_REACHED
+        return REACHED if self.counted else self.visit.status if self.visit else NOT_REACHED
 
     @property
     def samples(self) -> list[WaterSample]:
         """Of every visit, since a bottle stays filled."""
         return [sample for visit in self.visits for sample in visit.samples]
+
+    @property
+    def lacks_samples(self) -> bool:
+        """Whether it is known that none was taken, though the mission asks for one."""
+        return bool(self.mark.samples) and not self.samples and not (self.counted and not self.visits)
 
     @property
     def repeated(self) -> bool:
@@ -73,8 +79,13 @@ def gather_stations(recordings: Sequence[Recording], stored: StoredMission | Non
                 mark, result = own[visit.arrival.waypoint]
                 summarise(visit, waits_to_settle=bool(mark.settle))
                 result.visits.append(visit)
-    for mark in _stations_planned(stored.mission) if stored else ():
-        station(stored.id if stored else "", mark)
+    if stored:
+        for mark in _stations_planned(stored.mission):
+            station(stored.id, mark)
+    for voyage in (each.voyage for each in recordings if each.voyage.mission_id and each.voyage.visited):
+        remaining = {mark.waypoint for mark in voyage.marks}.union(voyage.deferred)
+        for result in missions.get(voyage.mission_id, {}).values():
+            result.counted |= result.mark.waypoint not in remaining
     return [each for own in missions.values() for each in sorted(own.values(), key=lambda one: one.mark.waypoint or 0)]
 
 

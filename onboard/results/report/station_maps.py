@@ -54,7 +54,7 @@ class StationMaps:
         for status, (meaning, style) in _STYLES.items():
             if chosen := [number for number, station in enumerate(self._stations) if station.status == status]:
                 result.symbols += (
-                    f"<g {style}>{circles(self._points[chosen], self._base.sheet, 0.7 * self._radius)}</g>"
+                    f"<g {style}>{circles(self._points[chosen], self._base.sheet, min(4.5, 0.7 * self._radius))}</g>"
                 )
                 result.key.append((f'<circle r="4.5" {style}/>', meaning))
         return result
@@ -77,7 +77,7 @@ class StationMaps:
         result = ResultMap(quantity_title(quantity.style), self._base, self._track, scale=scale)
         track_classes, station_classes = scale.classes(along_track), scale.classes(means[measured])
         for number, colour in enumerate(scale.colours):
-            result.lines += stroked(dot_path(places[track_classes == number]), colour, 8)
+            result.lines += stroked(dot_path(places[track_classes == number]), colour, 7)
             if dots := circles(self._points[measured][station_classes == number], self._base.sheet, self._radius):
                 result.symbols += f'<g fill="{colour}" stroke="{INK}" stroke-width="1.2">{dots}</g>'
         example = scale.colours[scale.count // 2]

@@ -34,9 +34,10 @@ def _survey(bathymetry: Bathymetry) -> list[Figure]:
         extent = f"{percent_text(coverage.share)} covered"
         if capacity.omitted_area:
             extent = f"of {area_text(capacity.area + capacity.omitted_area)} of water"
+        part = "" if all(stretch.is_shore for stretch in bathymetry.outline) else " mapped"
         figures += [
-            Figure("Area", area_text(capacity.area), extent),
-            Figure("Volume", volume_text(capacity.volume), doubt, unsurveyed > 0.2),
+            Figure(f"Area{part}", area_text(capacity.area), extent),
+            Figure(f"Volume{part}", volume_text(capacity.volume), doubt, unsurveyed > 0.2),
             Figure("Greatest depth", f"{capacity.greatest_depth:.2f} m", f"{capacity.mean_depth:.2f} m mean"),
         ]
     return figures

@@ -93,7 +93,7 @@ def _samples(station: StationResult) -> str:
         + ("" if sample.outcome == "confirmed" else f" ({sample.outcome})")
         for sample in station.samples
     )
-    return ", ".join(bottles) or ("Not taken" if station.mark.samples else "")
+    return ", ".join(bottles) or ("Not taken" if station.lacks_samples else "")
 
 
 def flag_table(findings: Findings) -> str:

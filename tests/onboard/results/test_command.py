@@ -42,7 +42,7 @@ OFFSETS = {"gps": {"forward_m": 0.6, "height_m": 0.5}, "sounder": {"forward_m": 
 
 def survey(logs, **voyage):
     boat = MadeUpBoat(lanes(), sonde=False, sounder=True, settings=OFFSETS, **voyage)
-    boat.fix = {"fix_type": "fixed", "altitude": 400.5, "ellipsoid_height": 448.5}
+    boat.fix = {"fix_type": "fixed", "altitude": 400.5, "ellipsoid_height": 448.5, "hdop": 0.8}
     boat.visit()
     boat.records = [  # the estimate is off, as a filter's is
         replace(each, lat=each.lat + 3e-6) if hasattr(each, "cross_track") else each for each in boat.records
@@ -66,7 +66,7 @@ def test_a_survey_with_its_missions_fence(wherry, tmp_path):
     soundings = rows(tmp_path / "out/soundings.csv")
     true = np.array([depth(*FRAME.to_local(float(each["lat"]), float(each["lon"]))) for each in soundings])
     assert np.std([float(each["depth_m"]) for each in soundings] - true) < 0.011, "the sounder's own noise is 0.01 m"
-    assert {each["surface_altitude_m"] for each in soundings} == {"400.000"}
+    assert {(each["surface_altitude_m"], each["hdop"]) for each in soundings} == {("400.000", "0.80")}
     assert len(rows(tmp_path / "out/measurements.csv")) == len(soundings)
 
     page = (tmp_path / "out/report.html").read_text()

@@ -79,6 +79,19 @@ def test_after_a_new_upload_the_results_are_still_those_of_the_last_mission_sail
     assert [each.name for each in findings(selection).stations] == ["A", "B", "C"]
 
 
+def test_a_station_that_the_boat_counted_is_reached_even_if_its_visit_is_lost(tmp_path):
+    store_mission(tmp_path, "a", ROUTE)
+    first = sail(tmp_path, 0, ROUTE[:1])
+    MadeUpBoat(ROUTE[1:], started=STARTED + HOUR, afresh=False, visited=1).visit(ROUTE[1]).log(tmp_path / "logs")
+    for path in first, tmp_path / "logs/measurements" / first.name:
+        path.write_bytes(bytes(4096))
+    selection = select(tmp_path)
+    assert "Voyage 1 is damaged" in selection.hints[0]
+    found = findings(selection)
+    assert [each.status for each in found.stations] == ["reached", "reached", "not reached"]
+    assert "1 of the stations were reached at a time" in found.notes[-1]
+
+
 def test_a_voyage_given_in_several_ways_counts_once(tmp_path):
     log = sail(tmp_path, 0)
     copy = shutil.copy(log, tmp_path / "copy.bin")
