@@ -31,7 +31,7 @@ class CallOffUpload(Struct, tag=True):
     ticket: str
 
 
-class SendLogs(Struct, tag=True):
+class SendLogs(Struct, tag=True, omit_defaults=True):
     voyage: str | None
     everything: bool
     config: str | None
