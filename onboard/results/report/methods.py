@@ -42,7 +42,7 @@ def _entries(findings: Findings) -> Iterator[tuple[str, str]]:
     if findings.quantities or findings.bathymetry:
         yield (
             "Flags",
-            "A flagged reading is kept in the tables with its flag, and is never averaged, gridded or mapped.",
+            "A flagged reading is kept in the tables with its flag, and is never averaged or gridded.",
         )
     if findings.bathymetry:
         yield from _survey(findings.bathymetry)

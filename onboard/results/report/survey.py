@@ -42,7 +42,7 @@ def capacity_part(bathymetry: Bathymetry) -> str:
 def quality_figures(bathymetry: Bathymetry) -> str:
     figures = []
     if coverage := bathymetry.coverage:
-        remark = f"lines {coverage.spacing:.3g} m apart"
+        remark = f"at a spacing of {coverage.spacing:.3g} m"
         figures.append(Figure("Coverage", percent_text(coverage.share), remark, coverage.share < 0.8))
     if crossings := bathymetry.crossings:
         remark = f"{len(crossings.difference):,} crossings, mean {crossings.mean:+z.2f} m"
