@@ -13,6 +13,7 @@ from onboard.results.bathymetry.thinning import one_per_block
 from planner.mission import Circle, Fence, Shape
 from planner.water.shapes import draw, polygons
 
+_MAP = shapely.box(-250e3, -250e3, 250e3, 250e3)  # a projection need not hold farther from the survey
 _WIDEST_GAP_IN_SPACINGS, _WIDEST_GAP_IN_WIDTHS = 5, 0.25  # from a sounding; the greater holds
 
 
@@ -32,11 +33,8 @@ def draw_fence(fence: Fence, projection: MapProjection, around: BaseGeometry, no
     def drawn(shapes: list[Shape], *, keep_out: bool = False) -> BaseGeometry:
         area, warnings = draw(shapes, projection.frame, keep_out=keep_out)
         notes.extend(warnings)
-        parts = (shapely.transform(part, to_local) for part in polygons(area) if is_on_map(part))
+        parts = (shapely.transform(part, to_local) for part in polygons(area & _MAP))
         return shapely.union_all([part if part.is_valid else part.buffer(0) for part in parts])
-
-    def is_on_map(part: BaseGeometry) -> bool:
-        return bool(np.isfinite(to_local(shapely.get_coordinates(part))).all())
 
     zones: list[Shape] = [shape for shape in fence.keep_out if not isinstance(shape, Circle)]
     if len(zones) < len(fence.keep_out):

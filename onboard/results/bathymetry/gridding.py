@@ -52,7 +52,7 @@ def _lattice(water: BaseGeometry, spacing: float, density: int, fewest: int, mos
 def _cross_validate(
     water: BaseGeometry, shore: BaseGeometry, points: Floats, depths: Floats, spacing: float
 ) -> tuple[SplineSettings, GridValidation | None]:
-    if water.area > (_WIDEST_TRIAL * spacing) ** 2:
+    if max(water.area, water.envelope.area / 10) > (_WIDEST_TRIAL * spacing) ** 2:
         middle = points[np.abs(points - np.median(points, axis=0)).sum(axis=1).argmin()]
         window = shapely.Point(middle).buffer(_WIDEST_TRIAL * spacing / 2, cap_style="square")
         inside = shapely.contains_xy(window, points)

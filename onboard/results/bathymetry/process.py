@@ -36,7 +36,6 @@ from planner.mission import Fence
 
 _REACH_IN_SPACINGS, _REACH_IN_WIDTHS = 0.75, 0.15  # the lesser holds
 _LEAST_WIDTH = 2.0  # metres: a narrower survey is one line or one place, with the scatter of its fixes
-_LEAST_ASPECT = 0.004
 _FINEST_DETAIL = 20  # to a spacing: closer soundings are averaged
 _MOST_RUNS = 20
 _HULL_MARGIN = 0.002  # of the survey's width, so that its outermost soundings are inside
@@ -130,8 +129,7 @@ class _Processing:
         self._keep(~which)
 
     def _is_spread(self, which: Mask | slice = slice(None)) -> bool:
-        across, along = spread_width(self._points[which])
-        return across > max(_LEAST_WIDTH, _LEAST_ASPECT * along)
+        return spread_width(self._points[which]) > _LEAST_WIDTH
 
     def _hull(self) -> BaseGeometry:
         hull = convex_hull(self._points)
@@ -186,6 +184,11 @@ class _Processing:
         points, depths = block_means(points, depths, min(spacing, reach) / _FINEST_DETAIL)
         shore = shapely.MultiLineString([stretch.points for stretch in outline if stretch.is_shore])
         bed, validation = fit_bed(water, shore, points, depths, spacing)
+        if bed.lattice.step > spacing:
+            notes.append(
+                f"The survey is so wide that the grid shows no detail under {bed.lattice.step:.1f} m, though its lines "
+                f"are {spacing:.1f} m apart. For more, give a part of it at a time."
+            )
         # The figures and contours come from the usual grid, so that a coarse cell does not spoil them.
         grid = sample_grid(bed, water, points, reach, usual_cell(water, spacing), projection)
         omitted = whole - water if outlined else shapely.Polygon()

@@ -60,10 +60,9 @@ def _keys(points: Floats, side: float) -> Floats:
     return np.asarray((column - column.min()) * (np.ptp(row) + 1) + row - row.min())
 
 
-def spread_width(points: Floats) -> tuple[float, float]:
-    """The width and length of an evenly filled rectangle that is spread as the points are."""
+def spread_width(points: Floats) -> float:
+    """The width of an evenly filled rectangle that is spread as the points are."""
     if len(points) < 3:
-        return 0.0, 0.0
+        return 0.0
     places = points[one_per_block(points, 1.0)]
-    variances = np.linalg.eigvalsh(np.cov(places.T, bias=True)).clip(min=0)
-    return math.sqrt(12 * variances[0]), math.sqrt(12 * variances[1])
+    return math.sqrt(12 * max(0, np.linalg.eigvalsh(np.cov(places.T, bias=True))[0]))

@@ -115,6 +115,11 @@ def test_with_no_fence_two_ponds_are_not_joined_and_no_edge_is_shore():
     assert not any(stretch.is_shore for stretch in result.outline)
 
 
+def test_a_long_straight_canal_is_not_taken_for_one_line():
+    points = lanes(shapely.box(0, 0, 15, 5000), spacing=5, step=4, margin=1)
+    assert survey(points, 2.0).capacity.mean_depth == pytest.approx(2)
+
+
 LINE = np.column_stack([np.arange(300.0), np.arange(300.0) / 2])
 SCATTER = np.random.default_rng(0).normal(0, 0.3, LINE.shape)
 
