@@ -1,9 +1,11 @@
 """How the time and memory of reading a file grow with its size. Each case has a process of its own.
 
 python benchmarks/files.py
+python benchmarks/files.py --limits
 """
 
 import argparse
+import re
 import subprocess
 import sys
 import tempfile
@@ -11,6 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
+from large_files import large_files
 
 import planner
 from drivers.stubs import sentences
@@ -34,6 +37,22 @@ began = sum(os.times()[:4])
 read(sys.argv[3])
 print(f"{sum(os.times()[:4]) - began:.2f} s, {peak_mb():.0f} MB")
 """
+# The whole process counts here, and it may not grow beyond what a Pi Zero 2 W has.
+AT_THE_LIMITS = """
+import os, re, resource, sys
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+resource.setrlimit(resource.RLIMIT_DATA, (400 * 10**6,) * 2)
+import planner
+
+reader, path, *lakes = sys.argv[1:]
+try:
+    {"mission": planner.read_mission, "fence": planner.read_fence}[reader](path, lakes=lakes)
+    outcome = "read"
+except planner.MissionError as error:
+    outcome = "refused: " + re.split(r"\\. ", str(error).partition(": ")[2])[0]
+print(sum(os.times()[:4]), int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) / 1024, outcome)
+"""
+MOST_MB = 250
 SIZES = 10, 9_000, 90_000
 
 
@@ -66,8 +85,29 @@ def measure(case: str, reader: str, paths: Iterator[Path]) -> None:
     print(f"| {case} |", *(f"{subprocess.check_output(each, text=True).strip()} |" for each in commands), flush=True)
 
 
+def measure_at_the_limits(only: str) -> bool:
+    """Whether every reader kept within its memory."""
+    print("| File | Size | CPU time | Peak | Outcome |\n|---|---|---|---|---|")
+    passed = True
+    for case, reader, write, lakes in large_files():
+        if re.search(only, case):
+            with tempfile.TemporaryDirectory() as name:
+                path = write(Path(name))
+                size = sum(each.stat().st_size for each in path.parent.glob(f"{path.stem}.*")) / 1e6
+                output = subprocess.check_output([sys.executable, "-c", AT_THE_LIMITS, reader, path, *lakes], text=True)
+            seconds, peak, outcome = output.strip().split(maxsplit=2)
+            print(f"| {case} | {size:.0f} MB | {float(seconds):.1f} s | {float(peak):.0f} MB | {outcome} |", flush=True)
+            passed &= float(peak) < MOST_MB
+    return passed
+
+
 def main() -> None:
-    argparse.ArgumentParser(description=__doc__).parse_args()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--limits", nargs="?", const="", metavar="CASES", help="files at the limits, or those that match"
+    )
+    if (only := parser.parse_args().limits) is not None:
+        sys.exit(not measure_at_the_limits(only))
     print(f"| CPU time and peak memory | {SIZES[1]:,} | {SIZES[2]:,} |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

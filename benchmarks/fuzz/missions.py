@@ -17,6 +17,14 @@ with atheris.instrument_imports(include=["planner"]):
     from planner.formats.export_route import ExportRoute
     from planner.formats.reading import parse_mission
     from planner.formats.source import Source
+    from tests.planner.formats.gis_oracles import (
+        check_geometry,
+        check_shapefile,
+        check_shores,
+        geometry_seeds,
+        geopackage_seed,
+        shapefile_seeds,
+    )
     from tests.planner.formats.oracles import check_file
     from tests.planner.formats.samples import AWKWARD, SOUND, on_a_grid, xlsx, zipped
 
@@ -59,6 +67,10 @@ if __name__ == "__main__":
         "wpl": Target(check_file, seeds("wpl", writer=wpl.write)),
         "poly": Target(check_file, seeds("poly")),
         "shapes": Target(shapes, [bytes.fromhex("22cc ff 000eeee0 ff 555999 ff a2a4c3")]),
+        "shapefile": Target(check_shapefile, shapefile_seeds()),
+        "gpkg": Target(check_file, [geopackage_seed()]),
+        "wkb": Target(check_geometry, geometry_seeds()),
+        "shores": Target(check_shores, [bytes.fromhex("22cc ff 000eee ff eee000 ff 55599955 ff a2a4c3")]),
         "tsplib": Target(check_file, seeds("tsplib")),
     }
     fuzz(__doc__, targets, WORDS)

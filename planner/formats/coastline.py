@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planner.formats.shoreline import Line, is_ring, merged
+from planner.formats.shoreline import Line, is_ring, merged_forwards
 from planner.frame import LocalFrame
 
 _LEAST_ROOM = 1000.0  # metres of sea beyond the coast
@@ -22,7 +22,7 @@ class Coast(NamedTuple):
 
 
 def sides_of(lines: Sequence[Line]) -> Coast:
-    chains = merged([line for line in dict.fromkeys(map(tuple, lines)) if len(set(line)) > 1], directed=True)
+    chains = merged_forwards([line for line in dict.fromkeys(map(tuple, lines)) if len(set(line)) > 1])
     if not chains:
         return Coast([], [], cut_off=False)
     frame = LocalFrame(*chains[0][0])

@@ -37,6 +37,7 @@ class Outline(NamedTuple):
     role: str | None
     feature: int | None = None  # the parts of one feature share it
     in_layer_of_lakes: bool = False
+    depth: float | None = None
     is_shore: bool = False  # it was drawn as lines
 
 
@@ -92,6 +93,11 @@ class Content:
     def check_count(self, points: int) -> None:
         """In a fence file, points can only be the vertices of an outline."""
         (limits.check_fence_vertices if self.for_fence else limits.check_points)(points)
+
+    def check_before_parsing(self, points: int) -> None:
+        """Refuses a file from a quick count of the points in its text, before the work of parsing it."""
+        if not (self.choice.layers or self.choice.lakes):
+            self.check_count(points - 2)  # the ends may be the home
 
     def check_room_for(self, vertices: int) -> None:
         self.has_too_many_vertices = self._vertices + vertices > limits.MAX_FENCE_VERTICES

@@ -22,7 +22,7 @@ from planner.formats.rings import Ring
 from planner.formats.roles import BESIDE, KEEP_OUT, ROUTE, WAYPOINT, Meaning, layer_role, meaning_of, stated_role
 from planner.formats.shoreline import is_ring
 from planner.formats.source import at, quoted
-from planner.formats.tags import COAST, LAND, MARSH, OTHER, SHORE, WATER
+from planner.formats.tags import COAST, LAND, MARSH, OTHER, SHORE, WATER, depth_of
 from planner.frame import LocalFrame
 from planner.mission import LatLon, Waypoint, check_position
 
@@ -31,9 +31,6 @@ if TYPE_CHECKING:
 
 # Fields of the layers that Wherry writes. A shapefile allows ten characters.
 SAIL_ORDER, PLAN_NAME = "sail_order", "plan_name"
-
-_MOST_PROPERTIES = 500
-_NONE: Mapping[str, str] = {}
 
 
 class Feature(NamedTuple):
@@ -104,7 +101,8 @@ class Drawing:
         if self._last[0] is not feature:
             self._last = feature, self._last[1] + 1
         role = BESIDE if feature.beside and role in (None, SHORE) else role
-        self.content.outlines.append(Outline(polygon, role, self._last[1], layer_role(feature.layer) == WATER))
+        of_lakes, depth = layer_role(feature.layer) == WATER, depth_of(feature.properties)
+        self.content.outlines.append(Outline(polygon, role, self._last[1], of_lakes, depth))
         self.content.check_shape_count(len(self._lines))
 
     def add_nothing(self, feature: Feature) -> None:
@@ -120,12 +118,12 @@ class Drawing:
 
     def reduced(self, feature: Feature) -> Feature:
         """With only the properties that a waypoint uses, since a large file's would fill the memory."""
-        keys = () if self.content.for_fence else _waypoint_keys(tuple(feature.properties)[:_MOST_PROPERTIES])
-        kept = {sys.intern(key): feature.properties[key] for key in keys}
+        keys = () if self.content.for_fence else _waypoint_keys(tuple(feature.properties))
+        kept = _shared(tuple((sys.intern(key), feature.properties[key]) for key in keys))
         self._kept_values += sum(1 + len(value) // 16 for value in (*kept.values(), feature.name[: limits.MAX_NAME]))
         limits.check_parts(self._kept_values, "names and settings")
         name = feature.name.strip()[: limits.MAX_NAME]
-        return Feature(feature.place, name, kept or _NONE, beside=feature.beside)
+        return Feature(feature.place, name, kept, beside=feature.beside)
 
     def finish(self) -> None:
         routes, shores = self._routes_and_shores()
@@ -233,7 +231,7 @@ class Drawing:
     def _settings(self, feature: Feature) -> dict[str, float]:
         """Other programs use these words for other things, so a value that makes no sense is passed over."""
         settings = {}
-        for setting, key, unit in _setting_keys(tuple(feature.properties)[:_MOST_PROPERTIES]):
+        for setting, key, unit in _setting_keys(tuple(feature.properties)):
             try:
                 if (value := parse_quantity(setting, feature.properties[key].strip(), unit)) is not None:
                     Waypoint("", 0, 0, samples=None, transect=None, **{setting: value})
@@ -259,12 +257,18 @@ def name_of(record: "LayerRecord") -> str:
 
 def name_among(properties: Mapping[str, str]) -> str:
     keys = tuple(key for key, value in properties.items() if value and _may_name(key, value))
-    column = _header(keys[:_MOST_PROPERTIES]).name if keys else None
+    column = _header(keys).name if keys else None
     return "" if column is None else properties[keys[column]]
 
 
 def _may_name(key: str, value: str) -> bool:
     return key != PLAN_NAME and not (key.casefold() == "sample" and is_yes_or_no(value))
+
+
+@lru_cache(maxsize=64)
+def _shared(properties: tuple[tuple[str, str], ...]) -> Mapping[str, str]:
+    """Most points of a file have the same settings, and can share one mapping."""
+    return dict(properties)
 
 
 @lru_cache(maxsize=64)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
+from itertools import count
 from typing import Annotated, Any
 
 import numpy as np
@@ -50,7 +51,7 @@ class _Object(Struct):
 def read(document: object, features: Iterable[object] | None, content: Content) -> None:
     """`features` are those of a collection, if they were cut out of the document."""
     root = json_text.shaped(document, _Object, "GeoJSON")
-    content.name = cell_text(root.name)
+    content.name = cell_text(root.name)[: limits.MAX_NAME]
     members = (features or root.features) if root.type in ("FeatureCollection", "") else [document]
     if root.cut_short or (isinstance(root.properties, dict) and root.properties.get("exceededTransferLimit")):
         content.warn("the server cut this export short, so islands or stations may be missing. Ask for less.")
@@ -78,15 +79,18 @@ def _system(owner: _Object) -> CoordinateSystem | None:
 
 
 def _records(members: Iterable[object]) -> Iterator[LayerRecord]:
-    for number, member in enumerate(members, start=1):
-        with at(place := f"feature {number}"):
-            found = json_text.shaped(member, _Object, "GeoJSON")
-        given = found.properties or found.attributes
-        properties = unpacked(given) if isinstance(given, dict) else {}
-        if cell_text(found.id).startswith(("way/", "relation/")):
-            properties.setdefault("@id", found.id)
-        geometry = found.geometry if found.type in ("Feature", "") else found
-        yield LayerRecord(place, properties, partial(_parts, geometry), name_among(properties) or cell_text(found.id))
+    return map(_record, count(1), members)  # a loop would keep each parsed feature until it had the next
+
+
+def _record(number: int, member: object) -> LayerRecord:
+    with at(place := f"feature {number}"):
+        found = json_text.shaped(member, _Object, "GeoJSON")
+        parts = _parts(found.geometry if found.type in ("Feature", "") else found)
+    given, identity = found.properties or found.attributes, cell_text(found.id)[: limits.MAX_NAME]
+    properties = unpacked(given) if isinstance(given, dict) else {}
+    if identity.startswith(("way/", "relation/")):
+        properties.setdefault("@id", identity)
+    return LayerRecord(place, properties, lambda: parts, name_among(properties) or identity)
 
 
 def _parts(geometry: _Object | None) -> list[GeometryPart]:

@@ -13,7 +13,7 @@ from planner.formats.drawing import Drawing, Feature
 from planner.formats.export_route import ExportRoute, actions_of, decimal, settings_of
 from planner.formats.roles import meaning_of
 from planner.formats.source import Source, at
-from planner.formats.tags import SHORE
+from planner.formats.tags import SHORE, unpacked
 from planner.mission import LatLon, Waypoint
 
 _RECORD_TAGS = {"wpt", "rte", "rtept", "trk", "trkpt"}
@@ -131,7 +131,7 @@ def _follow(drawing: Drawing, paths: list[_GpxPath]) -> None:
 def _feature(point: Element, route_knots: str = "") -> Feature:
     properties = {}
     if route_knots or point.find("extensions") is not None:
-        properties = {setting.tag: setting.text or "" for setting in point.findall("extensions/visit/*")}
+        properties = unpacked({setting.tag: setting.text for setting in point.findall("extensions/visit/*")})
         # OpenCPN gives knots and nautical miles, and zero for a value that is not set.
         leg = point.find("extensions/rte_properties")
         leg_knots = "" if leg is None else leg.get("planned_speed", "")

@@ -16,7 +16,7 @@ from planner.formats.export_route import ExportRoute, actions_of, decimal, setti
 from planner.formats.layer_reading import read_layers
 from planner.formats.layers import Coordinates, GeometryPart, Layer, LayerRecord
 from planner.formats.roles import layer_role, role_of_stop, with_roles
-from planner.formats.source import Source, quoted
+from planner.formats.source import Source, at, quoted
 from planner.formats.tags import WATER, unpacked
 from planner.mission import Circle, LatLon
 
@@ -36,6 +36,7 @@ _ROUTE_COLOUR, _WATER_COLOUR, _KEEP_OUT_COLOUR = "ff00d7ff", "40ffaa00", "600000
 
 def read(source: Source, content: Content) -> None:
     """Its folders are layers, where the user asks for one."""
+    content.check_before_parsing(source.utf8.data.count(b"<Point>"))
     records = partial(_records, source.utf8.data, content)
     layers = [Layer("", None, records)]
     if content.choice.layers:
@@ -64,15 +65,20 @@ def _placemarks(data: bytes, content: Content) -> Iterator[tuple[Element, list[s
 def _records(data: bytes, content: Content, folder: str | None = None) -> Iterator[LayerRecord]:
     for placemark, folders in _placemarks(data, content):
         if folder is None or folder in folders:
-            description = markup.text_of(placemark, "description")[: limits.MAX_ATTRIBUTE]
-            values = {
-                html.unescape(key).strip(): html.unescape(text).strip() for key, text in _TABLE_ROW.findall(description)
-            }
-            values |= {item.get("name", ""): markup.text_of(item, "value") for item in placemark.iter("Data")}
-            values |= {item.get("name", ""): (item.text or "").strip() for item in placemark.iter("SimpleData")}
-            properties = unpacked({"folder": folders[-1] if folders else "", "description": description, **values})
-            name = markup.text_of(placemark, "name")
-            yield LayerRecord(markup.place_of(placemark), properties, partial(_parts, placemark), name)
+            record = _record(placemark, folders[-1] if folders else "")
+            placemark.clear()
+            yield record
+
+
+def _record(placemark: Element, folder: str) -> LayerRecord:
+    description = placemark.findtext("description", "")[: limits.MAX_ATTRIBUTE].strip()
+    values = {html.unescape(key).strip(): html.unescape(text).strip() for key, text in _TABLE_ROW.findall(description)}
+    values |= {item.get("name", ""): markup.text_of(item, "value") for item in placemark.iter("Data")}
+    values |= {item.get("name", ""): (item.text or "").strip() for item in placemark.iter("SimpleData")}
+    with at(place := markup.place_of(placemark)):
+        parts = _parts(placemark)
+    properties = unpacked({"folder": folder, "description": description, **values})
+    return LayerRecord(place, properties, lambda: parts, markup.text_of(placemark, "name")[: limits.MAX_NAME])
 
 
 def _parts(parent: Element) -> list[GeometryPart]:

@@ -151,7 +151,9 @@ class _Settler:
                 return WATER if in_water else LAND
             return LAND if in_water else WATER
         if role == WATER:
-            return WATER
+            # Where rings were split into features, an island has all the attributes of its lake.
+            is_copy = area.polygon.name == outer.polygon.name != "" and area.drawn.depth == outer.drawn.depth
+            return LAND if is_copy and area.hole is not None and area.fills_outer else WATER
         if in_water:
             return self._judge_in_water(area, outer)
         if outer.verdict == LAND and area.hole is not None:

@@ -8,7 +8,7 @@ from planner.formats.choice import layers_to_read, listed
 from planner.formats.content import Content
 from planner.formats.drawing import Drawing, Feature, name_of
 from planner.formats.lakes import LakeFeatures, find_lakes
-from planner.formats.layers import Coordinates, GeometryPart, Layer, LayerRecord, counted, located
+from planner.formats.layers import Coordinates, GeometryPart, Layer, LayerRecord, counted, located, polygons_of
 from planner.formats.roles import KEEP_OUT, meaning_of
 from planner.formats.source import at, quoted
 from planner.formats.tags import LAND, MARSH, WATER
@@ -63,7 +63,7 @@ def _may_lie_in_a_lake(record: LayerRecord, layer: Layer) -> bool:
 def _draw(drawing: Drawing, feature: Feature, parts: Sequence[GeometryPart]) -> None:
     if not parts:
         drawing.add_nothing(feature)
-    for kind, arrays in parts:
+    for kind, arrays in (each for part in parts for each in _regrouped(part)):
         if kind == "polygon":
             drawing.content.check_room_for(sum(len(ring) - 1 for ring in arrays))
             drawing.add_polygon(feature, [_positions(ring) for ring in arrays])
@@ -72,6 +72,18 @@ def _draw(drawing: Drawing, feature: Feature, parts: Sequence[GeometryPart]) -> 
         else:
             for position in _positions(arrays[0]):
                 drawing.add_point(feature, position)
+
+
+def _regrouped(part: GeometryPart) -> list[GeometryPart]:
+    """Some converters list a polygon's rings in any order, or put those of several polygons in one."""
+    if part.kind != "polygon" or len(part.arrays) < 2 or min(map(len, part.arrays)) < 3:
+        return [part]
+    outline, *holes = (ring[:, :2] for ring in part.arrays)
+    least, most = outline.min(axis=0), outline.max(axis=0)
+    apart = (((hole.min(axis=0) > most) | (hole.max(axis=0) < least)).any() for hole in holes)
+    round_it = (((hole.min(axis=0) < least) & (hole.max(axis=0) > most)).all() for hole in holes)
+    spans_180 = most[1] - least[1] > 180
+    return polygons_of(part.arrays) if not spans_180 and (any(apart) or any(round_it)) else [part]
 
 
 def _positions(array: Coordinates) -> list[LatLon]:

@@ -20,7 +20,7 @@ MAX_PARTS = {
     "XML parts": 250_000,
 }
 MAX_NAME = 200
-MAX_ATTRIBUTE = 20_000  # characters
+MAX_ATTRIBUTES, MAX_ATTRIBUTE = 500, 20_000  # of one feature that are read; and characters in each
 
 
 def check_size(size: int, state: str = "") -> None:

@@ -18,6 +18,7 @@ from planner.formats.text import xml_text
 _PLACE = " place"  # no attribute of the file's own can have a space in its name
 _PROLOGUE = re.compile(rb"\s*(<\?xml[^>]{0,200}>)?")  # its encoding is no longer true once the file is UTF-8
 _BARE_DOCTYPE = re.compile(rb"<!DOCTYPE \w+ ?>")
+_ATTRIBUTES = "name", "lat", "lon", "planned_speed"  # the others are not kept
 _CHUNK = 2**16
 _LONGEST_TAG = 2**20  # bytes
 _MOST_TEXT = 12_000_000  # characters in one record
@@ -44,20 +45,24 @@ class _Builder(ContentHandler):
         self._depth += 1
         self.events += 1
         limits.check_depth(self._depth)
-        self._names.update((name, *attrs.keys()))
+        self._names.add(name)
+        if has_attributes := attrs.getLength():
+            self._names.update(attrs.getNames())
         if len(self._names) > _MOST_NAMES:
             raise MissionError(f"more than the limit of {_MOST_NAMES:,} kinds of XML tag. Export the file again.")
         tag = name.rpartition(":")[2]
         if self._depth == len(self._open) + 1 and (tag in self._kept or self._depth == 1):
-            element = Element(
-                tag, {key: attrs[key][:200] for key in ("name", "lat", "lon", "planned_speed") if key in attrs}
-            )
+            element = Element(tag)
             if tag in self._records:
-                element.set(_PLACE, str(self._place.getLineNumber()))
                 self._before.append((self._parts, self._characters))
+                element.set(_PLACE, str(self._place.getLineNumber()))
             elif self._open:
                 self._open[-1].append(element)
-            self._parts += 1 + 3 * len(element.keys())
+            for key in _ATTRIBUTES if has_attributes else ():
+                if key in attrs:
+                    element.set(key, attrs[key][: limits.MAX_NAME])
+                    self._parts += 3
+            self._parts += 1
             limits.check_parts(self._parts, "XML parts")
             self._open.append(element)
             self._text = None

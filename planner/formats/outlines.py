@@ -26,7 +26,7 @@ class DrawnLine(NamedTuple):
 
 def add_lines(content: Content, lines: Sequence[DrawnLine]) -> None:
     """Joins the lines of each role, and adds what they enclose."""
-    only_lines = not content.outlines and not content.water
+    only_lines = not content.water and not any(each.role in (WATER, SHORE, None) for each in content.outlines)
     _add_coast(content, [line.vertices for line in lines if line.role == COAST])
     for roles in (KEEP_OUT,), (LAND, MARSH):
         _add_zones(content, [line for line in lines if line.role in roles], roles[0])
@@ -80,7 +80,8 @@ def _add_shores(content: Content, lines: Sequence[DrawnLine], only_lines: bool) 
 
 def _check_loose(content: Content, joined: shoreline.JoinedLines) -> None:
     """Refuses a shore that is open, since the islands within it would be taken for the water."""
-    on_rings = {vertex for ring in joined.rings for vertex in ring}
+    ends = {end for line in joined.loose for end in (line[0], line[-1])}
+    on_rings = {vertex for ring in joined.rings for vertex in ring if vertex in ends}
     loose = [line for line in joined.loose if on_rings.isdisjoint((line[0], line[-1]))]
     if not loose or (content.outlines and not joined.rings and any(each.role == WATER for each in content.outlines)):
         return

@@ -158,6 +158,7 @@ def _read_xml(source: Source, content: Content) -> None:
 
 
 def _read_json(source: Source, content: Content) -> None:
+    content.check_before_parsing(source.utf8.data.count(b'"Point"'))
     document, items = json_text.parse_apart(source.utf8.data, _JSON_LISTS)
     keys = document.keys() if isinstance(document, dict) else set()
     if keys & {"mission", "geoFence"}:

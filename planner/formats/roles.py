@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from planner.formats.tags import LAND, OTHER, SHORE, WATER, plain, tagged_role
@@ -30,9 +31,8 @@ _NAMES_A_SHORE = re.compile(
     r"|strandlinje|orilla|coalne)\b"
 )
 _NAMES_A_ROUTE = re.compile(r"\b(route|transect|track|path|lane|mission|survey|run|course)s?\d*\b")
-_NAMES_OTHER = re.compile(
-    r"\b(watershed|catchment|drainage|county|counties|parcel|road|contour|isobath|flowline|nhdflowline|wbdhu)s?\d*\b"
-)
+_NAMES_OTHER = re.compile(r"\b(watershed|catchment|contour|isobath|flowline|nhdflowline|wbdhu)s?\d*\b")
+_NAMES_A_DISTRICT = re.compile(r"\b(drainage|county|counties|parcel|road)s?\d*\b")
 _ROLE_KEYS = {"role", "type", "kind", "zone", "fence", "fence type", "zone type", "category", "class", "use", "mode"}
 _YES, _NO = ("true", "yes", "1"), ("false", "no", "0")
 
@@ -58,8 +58,8 @@ def meaning_of(name: str, properties: Mapping[str, str], layer: str, *, is_line:
         return Meaning(WATER)
     if layer_role(layer) == LAND and plain(layer).endswith("s"):  # "Pond Point", in a layer of islands
         return Meaning(LAND, guessed=True)
-    by_layer = None if sounds_like_water(name) else _guessed_role(layer, is_line)
-    return Meaning(_guessed_role(name, is_line) or by_layer, guessed=True)
+    by_layer = None if sounds_like_water(name) else _guessed_role(layer)
+    return Meaning(_guessed_role(name) or by_layer, guessed=True)
 
 
 def stated_role(name: str, properties: Mapping[str, str]) -> str | None:
@@ -72,16 +72,15 @@ def stated_role(name: str, properties: Mapping[str, str]) -> str | None:
     return KEEP_OUT if _SAYS_KEEP_OUT.search(name) or _SAYS_KEEP_OUT.search(folder) or described(description) else None
 
 
+@lru_cache(maxsize=64)
 def layer_role(name: str) -> str | None:
     """What a layer's name says of its features."""
     words = plain(name)
     if _SAYS_KEEP_OUT.search(words):
         return KEEP_OUT
-    if re.search(r"\bisl(and|et)s$", words) and not re.search(r"\b(with|and|no|without|incl\w*)\b", words):
-        return LAND
     if _NAMES_A_ROUTE.search(words) and not _NAMES_A_SHORE.search(words) and not names_a_lake(name):
         return ROUTE
-    return _guessed_role(name, is_line=True) or (WATER if names_a_lake(name) or _SAYS_WATER.fullmatch(words) else None)
+    return _guessed_role(name) or (WATER if names_a_lake(name) or _SAYS_WATER.fullmatch(words) else None)
 
 
 def sounds_like_water(name: str) -> bool:
@@ -123,11 +122,11 @@ def _given_role(properties: Mapping[str, str]) -> str | None:
     return None
 
 
-def _guessed_role(name: str, is_line: bool) -> str | None:
+def _guessed_role(name: str) -> str | None:
     words = plain(name)
     if _SOUNDS_LIKE_LAND.search(words) and not _has_water_word(words):
         return LAND
-    if _NAMES_OTHER.search(words) and (is_line or not names_a_lake(name) or re.search("watershed|catchment", words)):
+    if _NAMES_OTHER.search(words) or (_NAMES_A_DISTRICT.search(words) and not names_a_lake(name)):
         return OTHER if not _NAMES_A_SHORE.search(words) else None
     return SHORE if _NAMES_A_SHORE.search(words) else None
 

@@ -34,19 +34,19 @@ def is_ring(vertices: Line) -> bool:
 def join(lines: Iterable[Line]) -> JoinedLines:
     distinct = dict.fromkeys(tuple(line) if is_ring(line) else min(tuple(line), tuple(line[::-1])) for line in lines)
     rings: list[Line] = [line for line in distinct if is_ring(line)]
-    chains = merged([line for line in distinct if not is_ring(line) and len(set(line)) > 1])
+    chains = _merged([shapely.LineString(line) for line in distinct if not is_ring(line) and len(set(line)) > 1])
     if not chains:
         return JoinedLines(rings, [], [], [])
-    frame = LocalFrame(*chains[0][0])
+    frame = LocalFrame(*chains[0].coords[0])
     gaps = _gaps(chains, frame)
-    faces, *rest = shapely.polygonize_full([shapely.LineString(line) for line in merged([*chains, *gaps])])
-    _, _, tangled = (list(map(vertices_of, shapely.get_parts(each))) for each in rest)
-    rings += tangled  # they cross themselves, and are mended when they are drawn
+    faces, cuts, dangles, tangled = shapely.polygonize_full(_merged([*chains, *map(shapely.LineString, gaps)]))
+    rings += map(vertices_of, shapely.get_parts(tangled))  # they cross themselves, and are mended when they are drawn
     closed, cut_off = _without_shared_edges([face.exterior for face in shapely.get_parts(faces)])
-    on_rings = {vertex for ring in (*rings, *closed, *cut_off) for vertex in ring}
-    gaps = [gap for gap in gaps if on_rings.issuperset(gap)]
+    bridged = {end for gap in gaps for end in gap}
+    bridged &= {vertex for ring in (*rings, *closed, *cut_off) for vertex in ring if vertex in bridged}
+    gaps = [gap for gap in gaps if bridged.issuperset(gap)]
     loose = []
-    for line in merged([vertices_of(line) for each in rest[:2] for line in shapely.get_parts(each)]):
+    for line in map(vertices_of, _merged([*shapely.get_parts(cuts), *shapely.get_parts(dangles)])):
         if end := _passing_its_start(line, frame):
             rings.append([*line[: end + 1], line[0]])
             gaps.append((line[end], line[0]))
@@ -55,14 +55,19 @@ def join(lines: Iterable[Line]) -> JoinedLines:
     return JoinedLines([*rings, *closed], cut_off, loose, gaps)
 
 
-def merged(lines: Sequence[Line], *, directed: bool = False) -> list[Line]:
+def merged_forwards(lines: Sequence[Line]) -> list[Line]:
+    """Joined wherever one ends and the next begins."""
+    return list(map(vertices_of, _merged(list(map(shapely.LineString, lines)), directed=True)))
+
+
+def _merged(lines: Sequence[shapely.LineString], *, directed: bool = False) -> list[shapely.LineString]:
     """Joined wherever exactly two of them end."""
-    whole = shapely.line_merge(shapely.MultiLineString(list(lines)), directed=directed)
-    return [vertices_of(line) for line in shapely.get_parts(whole)]
+    return list(shapely.get_parts(shapely.line_merge(shapely.MultiLineString(list(lines)), directed=directed)))
 
 
 def vertices_of(line: shapely.Geometry) -> Line:
-    return [(lat, lon) for lat, lon in shapely.get_coordinates(line).tolist()]
+    lats, lons = shapely.get_coordinates(line).T.tolist()
+    return list(zip(lats, lons, strict=True))
 
 
 def barrier(line: Line) -> list[Line]:
@@ -78,15 +83,16 @@ def describe_gap(line: Line) -> str:
     return "{:,.0f} m, from {:.5f}, {:.5f} to {:.5f}, {:.5f}".format(distance(line[0], line[-1]), *line[0], *line[-1])
 
 
-def _gaps(chains: Sequence[Line], frame: LocalFrame) -> list[tuple[LatLon, LatLon]]:
+def _gaps(chains: Sequence[shapely.LineString], frame: LocalFrame) -> list[tuple[LatLon, LatLon]]:
     """Pairs the free ends, the nearest first."""
+    corners = [shapely.get_coordinates(chain) for chain in chains]
+    ends = [((lat, lon), index) for index, chain in enumerate(corners) for lat, lon in chain[[0, -1]].tolist()]
+    meeting = Counter(end for end, _ in ends)
+    if len(ends := [each for each in ends if meeting[each[0]] == 1]) < 2:
+        return []
     from scipy.spatial import KDTree
 
-    meeting = Counter(end for chain in chains for end in (chain[0], chain[-1]))
-    ends = [(end, index) for index, chain in enumerate(chains) for end in (chain[0], chain[-1]) if meeting[end] == 1]
-    if len(ends) < 2:
-        return []
-    lengths, longest = zip(*(_measure(frame.to_local_array(chain)) for chain in chains), strict=True)
+    lengths, longest = zip(*(_measure(frame.to_local_array(chain)) for chain in corners), strict=True)
     points = frame.to_local_array([end for end, _ in ends])
     apart, nearest = KDTree(points).query(points, min(_NEIGHBOURS + 1, len(ends)))
     gaps, used = [], set[int]()
@@ -111,9 +117,9 @@ def _measure(points: NDArray[np.float64]) -> tuple[float, float]:
 def _without_shared_edges(rings: Sequence[shapely.LinearRing]) -> tuple[list[Line], list[Line]]:
     kept: list[Line] = []
     cut_off: list[Line] = []
-    taken: set[frozenset[LatLon]] = set()
+    taken: set[tuple[LatLon, LatLon]] = set()
     for ring in map(vertices_of, sorted(rings, key=lambda ring: -shapely.Polygon(ring).area)):
-        edges = set(map(frozenset, pairwise(ring))) if len(rings) > 1 else set()
+        edges = {min(edge, edge[::-1]) for edge in pairwise(ring)} if len(rings) > 1 else set()
         (kept if taken.isdisjoint(edges) else cut_off).append(ring)
         taken |= edges
     return kept, cut_off

@@ -5,7 +5,9 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
+from itertools import islice
 
+from planner.formats import limits
 from planner.formats.columns import words_of
 from planner.formats.text import cell_text
 
@@ -22,6 +24,7 @@ _OSM: tuple[tuple[str, set[str] | None, str], ...] = (
     ("natural", {"coastline"}, COAST),
     ("place", {"island", "islet"}, LAND),
     ("natural", {"water"}, WATER),
+    ("member_role", {"outer"}, SHORE),  # such as a dam, which is part of its lake's outline
     ("landuse", {"reservoir", "basin", "pond"}, WATER),
     ("waterway", {"riverbank", "dock"}, WATER),
     ("natural", {"wetland", "mud"}, MARSH),
@@ -33,7 +36,6 @@ _OSM: tuple[tuple[str, set[str] | None, str], ...] = (
     ("waterway", {"dam", "weir"}, LAND),
     *((key, None, LAND) for key in ("natural", "building")),
     ("member_role", {"inner"}, LAND),
-    ("member_role", {"outer"}, SHORE),
 )
 _OSM_IDS = {"@id", "osm_id", "osm_way_id", "full_id", "osm_type", "osmid"}
 _OSM_OTHERS = "boundary", "leisure", "highway", "waterway", "amenity", "tourism", "route", "railway", "place", "power"
@@ -43,9 +45,11 @@ _CLASS_KEY = re.compile(
     r".*(type?|class(e|ification)?|kind|category|cover|theme)( ?(name|label|desc\w*|txt))?"
     r"|f?(eat(ure)?|code)( ?desc\w*)?|desc(ript?)?|objektart|objart|objval|nature"
 )
+_DESCRIBES_THE_LAKE = re.compile("shore|catch|shed|substrate|bottom|bed|dam|outlet|owner")
 _LAND_WORDS = {"island", "islet", "isle", "land", "upland", "insel", "ile", "ilot", "isla", "isola", "eiland", "saari"}
-_LAND_WORDS |= {"rock", "reef", "sandbar", "dam", "weir", "pier", "breakwater", "forest", "wood", "woodland"}
+# These also describe a lake's shore or its bed, so they are land only beside other water.
 _MARSH_WORDS = {"marsh", "swamp", "wetland", "bog", "playa", "glacier", "ice", "inundation", "foreshore"}
+_MARSH_WORDS |= {"rock", "reef", "sandbar", "dam", "weir", "pier", "breakwater", "forest", "wood", "woodland"}
 _WATER_WORDS = {"water", "waterbody", "lake", "pond", "reservoir", "river", "riverbank", "stream", "canal", "estuary"}
 _WATER_WORDS |= {"sea", "ocean", "lagoon", "flowage", "impoundment", "loch", "lac", "lago", "see", "meer"}
 _SHORE_WORDS = {"shore", "shoreline", "coastline", "bank"}
@@ -61,21 +65,21 @@ _DEPTH_KEY = re.compile(r"(min ?)?(depth|contour|isobath|tiefe|profondeur)( ?(m|
 
 def unpacked(properties: Mapping[str, object]) -> dict[str, str]:
     """Properties as text, with the tags that exporters of OpenStreetMap pack into one of them."""
-    plain = {key: value if isinstance(value, str) else cell_text(value) for key, value in properties.items()}
+    texts = _as_text(properties)
     for key in _PACKED_KEYS:
         if packed := properties.get(key):
-            plain |= {tag: value for tag, value in _tags(packed).items() if not plain.get(tag)}
+            texts |= {tag: value for tag, value in _tags(packed).items() if not texts.get(tag)}
     # Overpass Turbo lists the relations that a way is a member of.
     if isinstance(relations := properties.get("@relations") or properties.get("relations"), list):
         for member in relations:
             if isinstance(member, dict) and _osm_role(_tags(member.get("reltags"))) == WATER:
-                plain["member_role"] = cell_text(member.get("role"))
-    return plain
+                texts["member_role"] = cell_text(member.get("role"))
+    return texts
 
 
 def tagged_role(properties: Mapping[str, str], *, is_line: bool) -> str | None:
     role = _osm_role(properties) or _class_role(properties, is_line)
-    if role is None and (depth := _depth(properties)) is not None:
+    if role is None and (depth := depth_of(properties)) is not None:
         return (OTHER if depth else SHORE) if is_line else (WATER if depth else None)
     return role
 
@@ -90,14 +94,19 @@ def plain(text: str) -> str:
     return _plain(text.strip()[:100])
 
 
+def _as_text(properties: Mapping[str, object]) -> dict[str, str]:
+    kept = islice(properties.items(), limits.MAX_ATTRIBUTES)
+    return {key[: limits.MAX_NAME]: cell_text(value)[: limits.MAX_ATTRIBUTE] for key, value in kept}
+
+
 def _tags(packed: object) -> dict[str, str]:
     if isinstance(packed, str):
-        packed = packed[:20_000]
+        packed = packed[: limits.MAX_ATTRIBUTE]
         if not packed.startswith("{"):
             return dict(_HSTORE.findall(packed))
         with suppress(ValueError, RecursionError):
             packed = json.loads(packed)
-    return {key: cell_text(value) for key, value in packed.items()} if isinstance(packed, dict) else {}
+    return _as_text(packed) if isinstance(packed, dict) else {}
 
 
 def _osm_role(properties: Mapping[str, str]) -> str | None:
@@ -131,14 +140,13 @@ def _class_role(properties: Mapping[str, str], is_line: bool) -> str | None:
             words = {word if word in _VOCABULARY else word.removesuffix("s") for word in plain(value).split()}
             if words <= _VOCABULARY:
                 role = next((role for known, role in _CLASS_WORDS if words & known), None)
-                # "Land use: forest" describes a lake's surroundings, and a line of a river is its middle.
-                aside = role == LAND and re.search("use|cover|shore|catch|shed", key) and words & {"forest", "wood"}
+                describes = role in (LAND, MARSH) and _DESCRIBES_THE_LAKE.search(key) and "island" not in words
                 flows = is_line and role == WATER and words & {"river", "stream", "canal"}
-                roles.add(None if aside else OTHER if flows else role)
+                roles.add(None if describes or (is_line and role == MARSH) else OTHER if flows else role)
     return next((role for role in (LAND, WATER, MARSH, SHORE, OTHER) if role in roles), None)
 
 
-def _depth(properties: Mapping[str, str]) -> float | None:
+def depth_of(properties: Mapping[str, str]) -> float | None:
     for key, value in properties.items():
         if _DEPTH_KEY.fullmatch(plain(key)):
             with suppress(ValueError):

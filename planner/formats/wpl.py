@@ -1,7 +1,8 @@
 """The plain text files of Mission Planner and MAVProxy: QGC WPL 110, and polygons (.poly and .fen)."""
 
-import re
-from collections.abc import Iterator
+import io
+from collections.abc import Iterable, Iterator
+from itertools import islice
 
 from planner.errors import MissionError
 from planner.formats import limits
@@ -10,45 +11,49 @@ from planner.formats.coordinates import parse_position
 from planner.formats.export_route import ExportRoute, decimal
 from planner.formats.items import FRAME_GLOBAL, WAYPOINT, Item, items_of, read_items, warn_of_overlaps
 from planner.formats.source import Source, at, quoted
+from planner.mission import LatLon
 
 _FIRST_LINE = "QGC WPL 110"
 _FIELDS = 12
-_WAYPOINT_ROW = re.compile(r"\n\d+\t\d\t\d+\t16\t")
+_LONGEST_LINE = 100_000
 _MOST_ITEMS = 2 * limits.MAX_POINTS + limits.MAX_FENCE_VERTICES  # a change of speed may go with each point
 
 
 def read(source: Source, content: Content) -> None:
-    rows = _rows(source)
-    if rows[0][1].upper().strip(",;").split() != _FIRST_LINE.split():
-        raise MissionError(f"it begins {quoted(rows[0][1])}. Save it as {_FIRST_LINE}.")
-    if len(rows) > _MOST_ITEMS:
-        content.check_count(len(rows))
-    content.check_count(len(_WAYPOINT_ROW.findall(source.text)) - 1)  # the first is home
-    # Listed first, so that a fault in one vertex of a polygon is not put down to the polygon's first line.
-    read_items(list(_items(rows[1:], content)), content)
+    _, first = next(_rows(source))
+    if first.upper().strip(",;").split() != _FIRST_LINE.split():
+        raise MissionError(f"it begins {quoted(first)}. Save it as {_FIRST_LINE}.")
+    # Checked first, so that a fault in one vertex of a polygon is not put down to the polygon's first line.
+    if (count := sum(1 for _ in _items(islice(_rows(source), 1, _MOST_ITEMS + 3), Content()))) > _MOST_ITEMS:
+        content.check_count(count)
+    read_items(_items(islice(_rows(source), 1, None), content), content)
     warn_of_overlaps(content)
 
 
 def read_polygon(source: Source, content: Content) -> None:
     """A latitude and a longitude on each line."""
-    rows = _rows(source)
-    limits.check_fence_vertices(len(rows) - 1)
-    outline = []
-    for place, line in rows:
+    outline: list[LatLon] = []
+    for place, line in _rows(source):
+        limits.check_fence_vertices(len(outline))
         with at(place):
             outline.append(parse_position(line))
     if len(outline) > 4 and outline[0] != outline[-1] == outline[1]:  # a .fen file has it before the closed ring
-        content.warn("the fence's return point is left out. The boat goes home instead.", rows[0][0])
+        content.warn("the fence's return point is left out. The boat goes home instead.", next(_rows(source))[0])
         del outline[0]
     content.unmarked.append(content.polygon("", [outline]))
 
 
-def _rows(source: Source) -> list[tuple[str, str]]:
-    lines = ((number, line.strip()) for number, line in enumerate(source.lines(), start=1))
-    return [(f"line {number}", line) for number, line in lines if line and not line.startswith("#")]
+def _rows(source: Source) -> Iterator[tuple[str, str]]:
+    text = io.TextIOWrapper(io.BytesIO(source.utf8.data), encoding="utf-8")
+    for number, line in enumerate(iter(lambda: text.readline(_LONGEST_LINE), ""), start=1):
+        limits.check_parts(number, "lines")
+        if len(line) == _LONGEST_LINE:
+            raise MissionError(f"a line is longer than the limit of {_LONGEST_LINE:,} characters. Save the file again.")
+        if (line := line.strip("\ufeff").strip()) and not line.startswith("#"):
+            yield f"line {number}", line
 
 
-def _items(rows: list[tuple[str, str]], content: Content) -> Iterator[Item]:
+def _items(rows: Iterable[tuple[str, str]], content: Content) -> Iterator[Item]:
     for index, (place, line) in enumerate(rows):
         with at(place):
             sequence, item = _item(place, line)

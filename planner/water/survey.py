@@ -218,7 +218,9 @@ def _check(area: Fence, spacing: float, angle: float | None) -> None:
 def _fence(own: Fence, area: Fence) -> Fence:
     keep_out = own.keep_out + area.keep_out
     if own.water and own.water != area.water:
-        keep_out += tuple(Polygon(hole) for shape in area.water if isinstance(shape, Polygon) for hole in shape.holes)
+        keep_out += tuple(
+            Polygon(hole, land=True) for shape in area.water if isinstance(shape, Polygon) for hole in shape.holes
+        )
     return Fence(own.water or area.water, tuple(dict.fromkeys(keep_out)))
 
 

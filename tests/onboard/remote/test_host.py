@@ -17,7 +17,7 @@ STRIP = (-10, -10), (190, -10), (190, 20), (-10, 20), (-10, -10)
 AWKWARD = 'Bob\'s "lake" $(echo x) `echo y`; & é'
 
 
-def test_a_day_at_the_lake_from_the_laptop(laptop):
+def test_a_day_at_the_lake_from_the_laptop(laptop, program):
     boat = laptop.boat
     boat.start_daemon()
     assert laptop.run("ssh", "boat", "wherry", "upload", "-", input=boat.mission((0, 40))).returncode == 0
@@ -37,6 +37,11 @@ def test_a_day_at_the_lake_from_the_laptop(laptop):
     assert [waypoint["name"] for waypoint in plan["waypoints"]] == ["$(echo z);", "2"]
     assert AWKWARD in boat.status().mission
     assert boat.stored("mission")["mission"]["fence"]["water"]
+
+    subprocess.run(
+        [program("ogr2ogr"), "-t_srs", "EPSG:3857", "shore.shp", "shore.geojson"], cwd=laptop.folder, check=True
+    )
+    assert "The fence has 1 water of 1.8 hectares" in laptop.succeed("upload", f"{AWKWARD}.csv", "--fence", "shore.dbf")
 
     laptop.succeed("start")
     eventually(lambda: not boat.stopped)

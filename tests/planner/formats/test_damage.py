@@ -5,6 +5,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from tests.planner.formats import gis_oracles
 from tests.planner.formats.oracles import check_file
 from tests.planner.formats.samples import AWKWARD, SOUND, on_a_grid
 
@@ -37,3 +38,26 @@ def test_any_bytes_are_read_or_refused(beginning, rest):
 )
 def test_tangled_shapes_are_planned_or_refused(data):
     check_file(on_a_grid(data))
+
+
+@pytest.mark.parametrize(
+    ("check", "seeds"),
+    [
+        (gis_oracles.check_shapefile, gis_oracles.shapefile_seeds),
+        (gis_oracles.check_geometry, gis_oracles.geometry_seeds),
+    ],
+    ids=["shapefile", "geometry"],
+)
+@settings(max_examples=30)
+@given(st.integers(0, 10), st.lists(st.tuples(st.integers(0, 10_000), st.integers(0, 255)), min_size=1, max_size=3))
+def test_damaged_gis_data_is_planned_or_refused(check, seeds, which, damage):
+    data = bytearray(seeds()[which % len(seeds())])
+    for place, byte in damage:
+        data[place % len(data)] = byte
+    check(bytes(data))
+
+
+@settings(max_examples=20)
+@given(st.lists(st.binary(min_size=2, max_size=6), min_size=2, max_size=6).map(b"\xff".join))
+def test_tangled_shores_are_planned_or_refused(data):
+    gis_oracles.check_shores(data)

@@ -151,3 +151,12 @@ def test_a_lake_is_picked_by_name_with_its_islands(fence_of):
     assert afloat(fence_of(text, lakes=["round"]), 2, (29, 2)) == "LW"
     with pytest.raises(MissionError, match=r'no lake named "Mud"\. Choose from "Långsjön", "Round Lake"'):
         fence_of(text, lakes=["Mud"])
+
+
+def test_rings_in_the_wrong_order_are_sorted_out(fence_of):
+    assert afloat(fence_of(geojson(area(ISLAND, LAKE, box(30, 40)))), 2, 10, 35) == "WLW"
+
+
+def test_an_island_with_all_the_attributes_of_its_lake_is_land(fence_of):
+    lake, island = (area(*rings, name="Mere", FType=390) for rings in ((LAKE, ISLAND), (ISLAND,)))
+    assert afloat(fence_of(geojson(lake, island)), 2, 10) == "WL"

@@ -105,3 +105,10 @@ def test_a_coastline_has_the_land_on_its_left(fence_of):
 def test_closed_coastlines_are_islands(fence_of):
     assert afloat(fence_of(geojson(loop(box(4, 16), **COAST))), 2, 10) == "WL"
     assert afloat(fence_of(geojson(area(box(0, 20)), loop(box(4, 16), **COAST))), -2, 2, 10) == "LWL"
+
+
+def test_pieces_of_shore_that_are_classed_by_what_lines_them_are_joined(fence_of):
+    assert (
+        afloat(fence_of(geojson(line(*CORNERS[:4], FEATURE="Rock"), line(*CORNERS[3:], FEATURE="Marsh"))), 1, 25)
+        == "WL"
+    )
