@@ -82,10 +82,10 @@ def large_schema(folder: Path) -> Path:
 
 
 def zip_bomb(folder: Path) -> Path:
-    with zipfile.ZipFile(folder / "file.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        with archive.open("doc.kml", "w") as member:
-            for _ in range(100):
-                member.write(bytes(5_000_000))
+    archive = zipfile.ZipFile(folder / "file.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1)
+    with archive, archive.open("doc.kml", "w") as member:
+        for _ in range(100):
+            member.write(bytes(5_000_000))
     return folder / "file.zip"
 
 

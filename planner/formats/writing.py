@@ -55,7 +55,7 @@ def write_plan(path: Path, mission: Mission, plan: Plan, crs: str | None = None)
     _replace_files(path, {path: writer.write(export).encode()})
     warnings = []
     if mission.fence and not writer.holds_fence:
-        warnings.append(f"{path} holds the route, bends included, but not the fence. KML, GeoJSON and .plan hold both.")
+        warnings.append(f"{path} holds the route, bends included, but not the fence. .gpkg, .kml and .plan hold both.")
     if writer.write in (qgc_plan.write, wpl.write) and (lost := lost_actions(export)):
         warnings.append(f"{path} cannot hold {', or '.join(lost)}. CSV, GPX, KML and GeoJSON hold every action.")
     return warnings
