@@ -69,6 +69,10 @@ class Network:
                 costs[index] = measured.cost
         return costs
 
+    def own_costs(self) -> Floats:
+        """Of each node's lane and work, which every arc to it includes."""
+        return self._service
+
     def matrix(self) -> NDArray[np.float32]:
         """The cost of every arc."""
         count = self.nodes.stops_without_run_ins

@@ -12,6 +12,7 @@ from planner.sorties.job import Budget, Piece, Sortie, SortiePlan, Task
 from planner.sorties.network import Arc, Network, arcs_of
 from planner.sorties.nodes import HERE, HOME, Nodes
 from planner.sorties.rates import Rates
+from planner.sorties.search import improve
 from planner.sorties.split import Routes, fit, round_trips, sailed_costs, split_as_sailed, within_reach
 from planner.tsp.deadline import Deadline
 
@@ -68,7 +69,7 @@ def plan_sorties(
 
     routes, out_of_reach = split_as_sailed(network, order, limits)
     if not keep_order:
-        routes = _fullest_first(network, routes, limits)
+        routes = _fullest_first(network, improve(network, routes, limits, seed, deadline), limits)
     return SortiePlan(_sorties(network, routes, budget), out_of_reach, deadline.stopped)
 
 
