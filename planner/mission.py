@@ -4,6 +4,7 @@ import math
 
 from msgspec import Struct
 
+from planner.energy import STILL, EastNorth, PowerModel
 from planner.errors import MissionError
 
 LatLon = tuple[float, float]
@@ -11,6 +12,8 @@ LatLon = tuple[float, float]
 MAX_THREADS = 64
 DEFAULT_MARGIN = 5.0  # metres: half a boat, an ordinary GPS's error, and a rudder boat's overshoot at corners
 MAX_MARGIN = 10_000
+DEFAULT_SPEED = 1.5  # m/s
+DEFAULT_RESERVE = 0.2  # of a battery's capacity
 DEFAULT_SETTLE = 120.0  # seconds, where a file asks for settling and gives no longest wait
 MAX_SAMPLING_SECONDS = 3600
 MAX_SAMPLINGS = 100  # at one waypoint
@@ -147,6 +150,12 @@ class PlanOptions(Struct, frozen=True, omit_defaults=True, kw_only=True):
     seed: int = 0
     threads: int = 1
     margin: float | None = None  # metres to keep from the fence; None is the default margin
+    range_m: float | None = None  # this or `battery_wh` splits the route into sorties
+    battery_wh: float | None = None  # its whole capacity
+    reserve: float | None = None  # the share of that to land with; None is the default
+    current: EastNorth = STILL  # m/s
+    cruise_speed: float | None = None  # None is the default
+    power: PowerModel | None = None  # None is an ordinary boat
 
     def __post_init__(self) -> None:
         if self.start is not None:
@@ -158,6 +167,50 @@ class PlanOptions(Struct, frozen=True, omit_defaults=True, kw_only=True):
         if not 1 <= self.threads <= MAX_THREADS:
             raise MissionError(f"The number of threads (--threads) is {self.threads}. Give 1 to {MAX_THREADS}.")
         check_margin(self.margin)
+        self._check_budget()
+
+    @property
+    def has_budget(self) -> bool:
+        return self.range_m is not None or self.battery_wh is not None
+
+    def _check_budget(self) -> None:
+        for what, value, unit in (
+            ("range (--range)", self.range_m, "metres"),
+            ("battery's capacity (--battery-wh)", self.battery_wh, "watt-hours"),
+        ):
+            if value is not None and not _LEAST <= value <= _MOST:
+                raise MissionError(f"The {what} is {value:g}. Give {unit}, from {_LEAST:g} to {_MOST:,.0f}.")
+        if self.reserve is not None and not 0 <= self.reserve <= 0.9:
+            raise MissionError(f"The reserve (--reserve) is {100 * self.reserve:g} %. Give 0 to 90.")
+        if self.range_m is not None and self.battery_wh is not None:
+            raise MissionError("--range and --battery-wh both say how far a sortie can go. Give one of them.")
+        if self.range_m is not None and self.reserve is not None:
+            raise MissionError(
+                "--reserve is for a battery. Give a --range that leaves the reserve out, or --battery-wh."
+            )
+        if self.has_budget and not self.closed:
+            raise MissionError("Every sortie comes back to the start for the next battery. Leave out --open.")
+
+
+class LaneCut(Struct, frozen=True):
+    """A part of a lane, where a sortie does not sail all of it at once."""
+
+    lane: tuple[int, ...]  # the two waypoints that end the whole lane
+    start: LatLon
+    end: LatLon
+
+
+class PlannedSortie(Struct, frozen=True, omit_defaults=True):
+    """A round trip from the start, on one battery. Its first four fields are as in a `Plan`."""
+
+    order: tuple[int, ...]
+    route: tuple[LatLon, ...]
+    length: float
+    visits: tuple[int | None, ...]
+    duration_seconds: float
+    share: float  # of the range, or of the battery's whole capacity
+    energy_wh: float | None = None
+    cuts: tuple[LaneCut, ...] = ()
 
 
 class Plan(Struct, frozen=True):
@@ -177,11 +230,14 @@ class Plan(Struct, frozen=True):
     survey: Survey | None = None
     margin: float | None = None  # metres kept from the fence, if there is one
     notes: tuple[str, ...] = ()  # such as why the margin is what it is
+    sorties: tuple[PlannedSortie, ...] = ()  # with a range or a battery; the route is then these, one after another
 
     def duration(self, cruise_speed: float) -> float:
         """Seconds under way and at stations, in still water. A waypoint's speed holds round the bends before it."""
         from planner.frame import leg_lengths
 
+        if self.sorties:
+            return sum(sortie.duration_seconds for sortie in self.sorties)
         seconds, speed = 0.0, cruise_speed
         # Backwards, since a leg takes its speed from the waypoint that it leads to.
         for visit, leg in zip(self.visits[::-1], [*leg_lengths(self.route).tolist()[::-1], 0.0], strict=True):

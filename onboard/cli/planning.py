@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from onboard.cli.budget_options import BatteryWh, Current, Range, Reserve, parse_current
 from onboard.errors import Refusal
 
 if TYPE_CHECKING:
@@ -93,6 +94,10 @@ class Planning:
     angle: Angle = None
     crs: Crs = None
     require_fixed: RequireFixed = False
+    range_m: Range = None
+    battery_wh: BatteryWh = None
+    reserve: Reserve = None
+    current: Current = None
     layers: Layers = None
     lakes: Lakes = None
     survey_layer: SurveyLayer = None
@@ -192,6 +197,10 @@ class Planning:
             seed=self.seed,
             threads=self.threads,
             margin=self.margin,
+            range_m=self.range_m,
+            battery_wh=self.battery_wh,
+            reserve=None if self.reserve is None else self.reserve / 100,
+            current=parse_current(self.current),
         )
 
     def _with_survey(

@@ -21,6 +21,7 @@ class SailingArea:
     def __init__(self, frame: LocalFrame, chart: "Chart | None" = None) -> None:
         self._frame = frame
         self._chart = chart
+        self.bends: dict[tuple[LatLon, LatLon], list[LatLon]] = {}  # of the legs that have been routed round land
 
     @classmethod
     def around(cls, positions: Sequence[LatLon], fence: Fence | None, margin: float | None) -> "SailingArea":

@@ -17,6 +17,7 @@ class Task(Struct, frozen=True):
     seconds: float = 0.0  # of keeping station, at the station or at the lane's `end`
     speed: float | None = None  # over the ground, on the way there and along a lane; None is the cruise speed
     name: str = ""  # for refusals
+    start_seconds: float = 0.0  # of keeping station at a lane's `start`
 
 
 class Budget(Struct, frozen=True):

@@ -44,8 +44,8 @@ class Network:
         self.caution = 0.0  # the share that is added to estimates of arcs round land
         self._area, self._rates = area, rates
         self._points = area.points(nodes.stops)
-        self._entry, self._start, self._end, self._onward = np.array(
-            [(node.entry, node.start, node.end, node.onward) for node in nodes.all], dtype=np.intp
+        self._entry, self._start, self._end = np.array(
+            [(node.entry, node.start, node.end) for node in nodes.all], dtype=np.intp
         ).T
         self._speed = np.array([node.speed for node in nodes.all])
         self._mean_rate = rates.mean_per_metre(self._speed)
@@ -55,7 +55,6 @@ class Network:
         self._service = self._work + rates.sailing(end - start, self._speed)
         self._service[HERE] = 0.0
         self._detours = area.detours(nodes.stops, nodes.names)
-        self._bends: dict[tuple[int, int], list[LatLon]] = {}
         self._sailed: dict[Arc, SailedArc] = {}
         # Metres over water between stops: from home and from the boat, until `matrix` needs them all.
         self._distances = np.array([self._detours.distances_from(s) for s in (HOME, HERE)]) if self._detours else None
@@ -110,23 +109,36 @@ class Network:
             extra = self._distances[np.where(known, low, 0), high] - np.abs(self._points[ends[1]] - leaves)
             bent = (costs + extra * self._mean_rate[heads]) * (1 + self.caution)
             costs = np.where(known & (extra > _BENT), bent, costs)
-        approach = np.where(self._onward[tails] == heads, 0.0, costs + self._run_in[heads])
+        approach = costs + self._run_in[heads]
+        if self._run_in.any():
+            straight = self._rates.sailing(self._points[self._start[heads]] - leaves, self._speed[heads])
+            approach = np.where(self._is_on_run_in(tails, heads), straight, approach)
         return np.asarray(approach + self._service[heads])
+
+    def _is_on_run_in(self, tails: Indexes | int, heads: Indexes | int) -> NDArray[np.bool_]:
+        """Whether the boat is in line with the lane already, and so need not go back to where its run-in begins."""
+        boat, entry, start = (self._points[s] for s in (self._end[tails], self._entry[heads], self._start[heads]))
+        return np.asarray(np.abs(boat - entry) + np.abs(start - boat) < np.abs(start - entry) + _BENT)
 
     def _legs(self, arc: Arc) -> list[tuple[int, int]]:
         """Pairs of stops: the way there, the run-in and the lane, as far as the arc has them."""
         tail, head = (self.nodes.all[node] for node in arc)
-        legs = [] if tail.onward == arc[1] else [(tail.end, head.entry)]
-        if legs and head.entry != head.start:
-            legs.append((head.entry, head.start))
+        if tail.onward == arc[1]:
+            legs = []
+        elif head.entry == head.start or self._is_on_run_in(*arc):
+            legs = [(tail.end, head.start)]
+        else:
+            legs = [(tail.end, head.entry), (head.entry, head.start)]
         return legs if head.start == head.end else [*legs, (head.start, head.end)]
 
     def _find_bends(self, legs: list[tuple[int, int]]) -> None:
-        stops = self.nodes.stops
+        if self._detours is None:
+            return
+        stops, known = self.nodes.stops, self._area.bends
         rising = dict.fromkeys((min(leg), max(leg)) for leg in legs if stops[leg[0]] != stops[leg[1]])
-        if self._detours and (new := [leg for leg in rising if leg not in self._bends]):
+        if new := [(start, goal) for start, goal in rising if (stops[start], stops[goal]) not in known]:
             for (start, goal), bends in zip(new, self._detours.bends(new), strict=True):
-                self._bends[start, goal], self._bends[goal, start] = bends, bends[::-1]
+                known[stops[start], stops[goal]], known[stops[goal], stops[start]] = bends, bends[::-1]
 
     def _measure(self, arcs: list[Arc]) -> list[SailedArc]:
         paths, starts = zip(*map(self._path, arcs), strict=True)
@@ -148,7 +160,7 @@ class Network:
         """Every point of an arc, and where the node starts among those after the first."""
         path, start = [self.nodes.stops[self.nodes.all[arc[0]].end]], None
         for leg in self._legs(arc):
-            path += [*self._bends.get(leg, ()), self.nodes.stops[leg[1]]]
+            path += [*self._area.bends.get((path[-1], self.nodes.stops[leg[1]]), ()), self.nodes.stops[leg[1]]]
             if leg[1] == self.nodes.all[arc[1]].start:
                 start = len(path) - 2
         return path, start

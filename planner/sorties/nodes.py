@@ -69,7 +69,8 @@ class Nodes:
         count = len(stops) - 1
         for part in range(count):
             start, node, last = len(self.stops) + part, len(self.all), part == count - 1
-            span, seconds = (part / count, (part + 1) / count), task.seconds if last else 0.0
+            span = part / count, (part + 1) / count
+            seconds = (task.seconds if last else 0.0) + (0.0 if part else task.start_seconds)
             self.given.append(node)
             self.all += [
                 Node(index, start, start, start + 1, span, speed, seconds, node + 1, -1 if last else node + 2),

@@ -39,7 +39,14 @@ def improve(network: Network, routes: Routes, budget: Budget, seed: int, deadlin
         found, left_out = split_as_sailed(network, [node for route in found for node in route], budget)
         if left_out:
             return routes
-    return min(routes, found, key=lambda each: (len(each), not each[0], sum(sailed_costs(network, each))))
+    return min(routes, found, key=lambda each: (len(each), not each[0], _cost_with_cuts(network, each, budget)))
+
+
+def _cost_with_cuts(network: Network, routes: Routes, budget: Budget) -> float:
+    nodes = network.nodes.all
+    arcs = (arc for sortie in arcs_of(routes) for arc in sortie if nodes[arc[0]].onward != arc[1])
+    cut_ends = sum((nodes[tail].onward >= 0) + nodes[head].starts_at_a_cut for tail, head in arcs)
+    return sum(sailed_costs(network, routes)) + CUT_SHARE * budget.later * cut_ends / 2
 
 
 class SortieSearch:
@@ -49,6 +56,8 @@ class SortieSearch:
         self._random = np.random.default_rng(seed)
         self._visits = np.array([node for route in routes for node in route], dtype=np.intc)
         self._reverse = np.array([node.reverse for node in nodes], dtype=np.intc)
+        self._onward = np.array([node.onward for node in nodes], dtype=np.intc)
+        self._fee = CUT_SHARE * budget.later / 2 if (self._onward >= 0).any() else 0.0
         self._costs = self._matrix()
         self._neighbours, self._spacing = self._find_neighbours()
         self._iterations = min(_ITERATIONS_A_VISIT * len(self._visits), _MOST_ITERATIONS)
@@ -74,8 +83,8 @@ class SortieSearch:
     def _anneal(self, routes: Routes, share: float, hottest: float) -> Routes | None:
         """The best that fits the limits with no more sorties than these, after a share of the whole search's work."""
         penalty, seed = _FIRST_PENALTY, int(self._random.integers(2**63))
-        limits = self._limits(routes)
-        sisr = Sisr(self._costs, self._reverse, self._visits, self._neighbours, limits, routes, penalty, seed)
+        arcs = self._costs, self._reverse, self._onward, self._fee
+        sisr = Sisr(*arcs, self._visits, self._neighbours, self._limits(routes), routes, penalty, seed)
         seconds = share * self._seconds
         stage, done = self._deadline.branch(seconds), 0
         try:
@@ -92,16 +101,7 @@ class SortieSearch:
         return found and [found[0], *filter(None, found[1:])]
 
     def _matrix(self) -> NDArray[np.float32]:
-        """With a cost for each cut, so that a lane is not cut for a trifle."""
         costs = self._network.matrix()
-        nodes = self._network.nodes.all
-        half = CUT_SHARE * self._budget.later / 2  # for each of the two ends that a cut makes
-        tails = [index for index, node in enumerate(nodes) if node.onward >= 0]
-        heads = [nodes[tail].onward for tail in tails]
-        uncut = costs[tails, heads]
-        costs[tails] += half
-        costs[:, heads] += half
-        costs[tails, heads] = uncut
         return np.minimum(costs, _TOO_DEAR * self._budget.later, out=costs)
 
     def _find_neighbours(self) -> tuple[NDArray[np.intc], float]:

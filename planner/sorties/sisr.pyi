@@ -8,6 +8,8 @@ class Sisr:
         self,
         costs: NDArray[np.float32],
         reverse: NDArray[np.intc],
+        onward: NDArray[np.intc],
+        fee: float,
         nodes: NDArray[np.intc],
         neighbours: NDArray[np.intc],
         limits: NDArray[np.float64],

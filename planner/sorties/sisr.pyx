@@ -7,41 +7,25 @@ cheapest place, and accepts the result by simulated annealing. It differs from t
 - A visit is tried only beside its neighbours and at the ends of routes.
 - Some iterations begin with a 2-opt or 2-opt* move, since the routes are few and long.
 - A visit to a lane has two nodes, one for each direction. Dynamic programming chooses them for each changed route.
-
-Each route is a ring in a doubly linked list. Items below `count` are visits, and item `count + r` is route r's depot.
 """
 
 cimport cython
 from libc.math cimport INFINITY, log
 from libc.string cimport memcpy
 
+from planner.sorties cimport linked
+from planner.sorties.linked cimport ABSENT, Arcs, Item, Solution, Trip, arc_cost, arc_fee
 from planner.tsp.rng cimport Random, random_below, random_fraction, shuffle
 
 import numpy as np
 
 cdef enum:
-    ABSENT = -1
     HOME = 0  # the node of every depot but the first
     HERE = 1
 
 cdef double MEAN_REMOVED = 10, LONGEST_STRING = 10, SPLIT_RATE = 0.5, SPLIT_DEPTH = 0.1, BLINK_RATE = 0.01
 cdef double EXCHANGE_RATE = 0.15
 cdef int NEAR = 16  # neighbours that a visit is tried beside
-
-
-cdef packed struct Item:
-    int after, before, route, node
-    float arc  # the cost to the item after
-
-
-cdef packed struct Trip:
-    double cost
-    int size, changed
-
-
-cdef struct Solution:
-    Item* items
-    Trip* trips
 
 
 cdef struct Place:
@@ -53,32 +37,30 @@ cdef struct Place:
 cdef class Sisr:
     """`nodes` has a node of each visit, and `neighbours` the other visits, nearest first. Each route has its limit.
 
-    `routes` lists nodes, in either direction. Visits that it leaves out are inserted. The first route, which starts from
-    node 1, stays in use if it is in use now.
+    `routes` lists nodes, in either direction. Visits that it leaves out are inserted. The first route, which starts
+    from node 1, stays in use if it is in use now. `reverse` and `onward` are those of a `Node`.
     """
 
     cdef const float[:, ::1] costs
-    cdef const int[::1] reverse
+    cdef const int[::1] reverse, onward
     cdef const int[:, ::1] neighbours
     cdef const double[::1] limits
     cdef unsigned char[:, ::1] storage
     cdef int[::1] removed, first_path, second_path
-    cdef unsigned char[:, ::1] turned
     cdef Solution trial, current, best
     cdef Random random
     cdef int count, routes, absent, best_routes
     cdef bint has_lanes, needs_first
     cdef double penalty, best_cost
 
-    def __init__(self, costs, reverse, nodes, neighbours, limits, routes, double penalty, seed):
-        self.costs, self.reverse, self.neighbours, self.limits = costs, reverse, neighbours, limits
+    def __init__(self, costs, reverse, onward, float fee, nodes, neighbours, limits, routes, double penalty, seed):
+        self.costs, self.reverse, self.onward, self.neighbours, self.limits = costs, reverse, onward, neighbours, limits
         self.count, self.routes, self.penalty, self.random.state = len(nodes), len(limits), penalty, seed
         self.has_lanes, self.needs_first = (reverse[nodes] != nodes).any(), len(routes[0]) > 0
         self.best_routes, self.best_cost = self.routes + 1, INFINITY
         self.removed, self.first_path, self.second_path = np.empty((3, self.count + 1), dtype=np.intc)
-        self.turned = np.empty((self.count + 1, 2), dtype=np.uint8)
         self.storage = np.zeros((3, self.routes * sizeof(Trip) + (self.count + self.routes) * sizeof(Item)), np.uint8)
-        self.trial, self.current, self.best = self.solution(0), self.solution(1), self.solution(2)
+        self.trial, self.current, self.best = self.solution(0, fee), self.solution(1, fee), self.solution(2, fee)
         self.load(nodes, routes)
 
     def anneal(self, int iterations, double temperature, double penalty):
@@ -114,9 +96,10 @@ cdef class Sisr:
                 item = self.best.items[item].after
         return found
 
-    cdef Solution solution(self, int row):
+    cdef Solution solution(self, int row, float fee):
         cdef unsigned char* start = &self.storage[row, 0]
-        return Solution(<Item*>(start + self.routes * sizeof(Trip)), <Trip*>start)
+        cdef Arcs arcs = Arcs(self.costs.shape[0], &self.costs[0, 0], &self.reverse[0], &self.onward[0], fee)
+        return Solution(<Trip*>start, <Item*>(start + self.routes * sizeof(Trip)), self.count, arcs)
 
     cdef load(self, nodes, routes):
         cdef int item, route, node
@@ -124,12 +107,12 @@ cdef class Sisr:
         items = {}
         for item, node in enumerate(nodes.tolist()):
             items[node] = items[self.reverse[node]] = item
-            self.trial.items[item] = Item(item, item, ABSENT, node, 0)
+            self.trial.items[item] = Item(item, item, ABSENT, node, 0, 0)
         for route in range(self.routes):
             self.trial.items[self.count + route].node = HOME if route else HERE
-            self.clear(route)
+            linked.clear(&self.trial, route)
             for node in routes[route]:
-                self.insert(items[node], self.trial.items[self.count + route].before, node)
+                linked.append(&self.trial, route, items[node], node)
         for item in range(self.count):
             if self.trial.items[item].route == ABSENT:
                 self.removed[self.absent] = item
@@ -148,7 +131,7 @@ cdef class Sisr:
         cdef double cost = 0
         excess[0] = 0
         for route in range(self.routes):
-            cost += solution.trips[route].cost
+            cost += solution.trips[route].cost + solution.trips[route].fee
             excess[0] += max(solution.trips[route].cost - self.limits[route], 0)
         if self.needs_first and solution.trips[0].size == 0:
             excess[0] += self.limits[0]
@@ -162,55 +145,14 @@ cdef class Sisr:
             self.best_routes, self.best_cost = used, cost
             self.copy(&self.best, &self.trial)
 
-    # The linked list
-
-    cdef inline void link(self, int item, int after) noexcept nogil:
-        cdef Item* items = self.trial.items
-        cdef float arc = self.costs[items[item].node, items[after].node]
-        self.trial.trips[items[item].route].cost += <double>arc - <double>items[item].arc
-        items[item].after, items[item].arc, items[after].before = after, arc, item
-
-    cdef void clear(self, int route) noexcept nogil:
-        cdef int depot = self.count + route
-        self.trial.items[depot].route, self.trial.items[depot].arc = route, 0
-        self.trial.trips[route] = Trip(0, 0, True)
-        self.link(depot, depot)
-
-    cdef inline void insert(self, int item, int before, int node) noexcept nogil:
-        cdef Item* items = self.trial.items
-        cdef int route = items[before].route
-        items[item].route, items[item].node, items[item].arc = route, node, 0
-        self.link(item, items[before].after)
-        self.link(before, item)
-        self.trial.trips[route].size += 1
-        self.trial.trips[route].changed = True
-
-    cdef inline void remove(self, int item) noexcept nogil:
-        cdef Item* items = self.trial.items
-        cdef Trip* trip = &self.trial.trips[items[item].route]
-        trip.cost -= items[item].arc
-        trip.size -= 1
-        trip.changed = True
-        self.link(items[item].before, items[item].after)
-        items[item].route = ABSENT
-        self.removed[self.absent] = item
-        self.absent += 1
-
-    cdef inline int step(self, int item, bint forwards) noexcept nogil:
-        """The next visit round the ring, past the depot."""
-        cdef Item* items = self.trial.items
-        item = items[item].after if forwards else items[item].before
-        return item if item < self.count else items[item].after if forwards else items[item].before
-
-    # Ruin
-
     cdef void ruin(self) noexcept nogil:
-        cdef int seed = random_below(&self.random, self.count), rank, item, route
+        cdef int seed = random_below(&self.random, self.count), rank, item, route, choice
         cdef double longest = min(LONGEST_STRING, max(self.count / <double>self.routes, 2))
         cdef int strings = <int>(1 + random_fraction(&self.random) * (4 * MEAN_REMOVED / (1 + longest) - 1))
         if random_fraction(&self.random) < EXCHANGE_RATE:
             rank = random_below(&self.random, min(NEAR, self.neighbours.shape[1]))
-            self.exchange(seed, self.neighbours[seed, rank])
+            item, choice = self.neighbours[seed, rank], random_below(&self.random, 4)
+            linked.exchange(&self.trial, seed, item, choice, &self.first_path[0], &self.second_path[0])
         for route in range(self.routes):
             self.trial.trips[route].changed = False
         for rank in range(-1, self.neighbours.shape[1]):
@@ -225,62 +167,20 @@ cdef class Sisr:
     cdef void remove_string(self, int item, int size, double longest) noexcept nogil:
         """Removes a string that holds the item. A split string leaves some visits in its middle."""
         cdef int length = min(<int>(1 + random_fraction(&self.random) * min(size, longest)), size)
-        cdef int kept = 0, kept_from = 0, place, following
+        cdef int kept = 0, kept_from = 0, _place, place, following
         if 1 < length < size and random_fraction(&self.random) < SPLIT_RATE:
             kept, kept_from = 1, 1 + random_below(&self.random, length - 1)
             while length + kept < size and random_fraction(&self.random) > SPLIT_DEPTH:
                 kept += 1
-        for place in range(random_below(&self.random, length + kept)):
-            item = self.step(item, False)
+        for _place in range(random_below(&self.random, length + kept)):
+            item = linked.step(&self.trial, item, False)
         for place in range(length + kept):
-            following = self.step(item, True)
+            following = linked.step(&self.trial, item, True)
             if not kept_from <= place < kept_from + kept:
-                self.remove(item)
+                linked.remove(&self.trial, item)
+                self.removed[self.absent] = item
+                self.absent += 1
             item = following
-
-    cdef void exchange(self, int a, int b) noexcept nogil:
-        """Makes two visits adjacent: by 2-opt within a route, and by 2-opt* between two."""
-        cdef int one = self.trial.items[a].route, two = self.trial.items[b].route, at_a = 0, at_b = 0
-        cdef int* first = &self.first_path[0]
-        cdef int* second = &self.second_path[0]
-        cdef int first_size = self.list_route(one, first, a, &at_a), second_size = self.list_route(two, second, b, &at_b)
-        cdef int side = random_below(&self.random, 2)  # whether the arc after a visit is broken, or the one before it
-        self.clear(one)
-        self.clear(two)
-        if one == two:
-            at_a, at_b = min(at_a, at_b) + side, max(at_a, at_b) + side
-            self.extend(one, first, 0, at_a, False)
-            self.extend(one, first, at_a, at_b, True)
-            self.extend(one, first, at_b, first_size, False)
-        elif random_below(&self.random, 2):
-            self.extend(one, first, 0, at_a + side, False)
-            self.extend(one, second, at_b + 1 - side, second_size, False)
-            self.extend(two, second, 0, at_b + 1 - side, False)
-            self.extend(two, first, at_a + side, first_size, False)
-        else:
-            self.extend(one, first, 0, at_a + side, False)
-            self.extend(one, second, 0, at_b + side, True)
-            self.extend(two, first, at_a + side, first_size, True)
-            self.extend(two, second, at_b + side, second_size, False)
-
-    cdef int list_route(self, int route, int* path, int wanted, int* place) noexcept nogil:
-        """Fills `path` and returns its size. `place` is set to where the `wanted` item is."""
-        cdef int size = 0, item = self.trial.items[self.count + route].after
-        while item < self.count:
-            if item == wanted:
-                place[0] = size
-            path[size], item = item, self.trial.items[item].after
-            size += 1
-        return size
-
-    cdef void extend(self, int route, const int* path, int start, int stop, bint backwards) noexcept nogil:
-        cdef int place, item, node
-        for place in range(start, stop):
-            item = path[start + stop - 1 - place if backwards else place]
-            node = self.trial.items[item].node
-            self.insert(item, self.trial.items[self.count + route].before, self.reverse[node] if backwards else node)
-
-    # Recreate
 
     cdef void recreate(self) noexcept nogil:
         cdef int index, route
@@ -288,12 +188,12 @@ cdef class Sisr:
         self.sort_removed()
         for index in range(self.absent):
             place = self.cheapest_place(self.removed[index])
-            self.insert(self.removed[index], place.before, place.node)
+            linked.insert(&self.trial, self.removed[index], place.before, place.node)
         self.absent = 0
         if self.has_lanes:
             for route in range(self.routes):
                 if self.trial.trips[route].changed:
-                    self.orient(route)
+                    linked.orient(&self.trial, route, &self.first_path[0], &self.second_path[0])
 
     cdef void sort_removed(self) noexcept nogil:
         """At random, or the furthest from home first, or the nearest first, with the paper's weights."""
@@ -336,37 +236,12 @@ cdef class Sisr:
 
     cdef inline void try_after(self, int before, int node, Place* best) noexcept nogil:
         cdef Item* item = &self.trial.items[before]
-        cdef double over, added = self.costs[item.node, node] + self.costs[node, self.trial.items[item.after].node]
-        added -= item.arc
-        if added < best.price:
+        cdef Arcs* arcs = &self.trial.arcs
+        cdef int following = self.trial.items[item.after].node
+        cdef double over, added = arc_cost(arcs, item.node, node) + arc_cost(arcs, node, following) - item.cost
+        cdef double price = added + arc_fee(arcs, item.node, node) + arc_fee(arcs, node, following) - item.fee
+        if price < best.price:
             over = self.trial.trips[item.route].cost - self.limits[item.route]
-            added += self.penalty * (max(over + added, 0) - max(over, 0))
-            if added < best.price and random_fraction(&self.random) >= BLINK_RATE:
-                best[0] = Place(added, before, node)
-
-    cdef void orient(self, int route) noexcept nogil:
-        """Gives the route's lanes their cheapest directions: a shortest path through two nodes for each visit."""
-        cdef Item* items = self.trial.items
-        cdef int* path = &self.first_path[0]
-        cdef int place = 0, way, size = self.list_route(route, path, ABSENT, &place)
-        cdef int[2] tails, heads
-        cdef double[2] reached, reaching
-        cdef double straight, turned
-        path[size] = self.count + route
-        tails[0] = tails[1] = items[path[size]].node
-        reached[0] = reached[1] = 0
-        for place in range(size + 1):
-            heads[0] = items[path[place]].node
-            heads[1] = self.reverse[heads[0]]
-            for way in range(2):
-                straight = reached[0] + self.costs[tails[0], heads[way]]
-                turned = reached[1] + self.costs[tails[1], heads[way]]
-                reaching[way], self.turned[place, way] = min(straight, turned), turned < straight
-            tails[0], tails[1], reached[0], reached[1] = heads[0], heads[1], reaching[0], reaching[1]
-        way = self.turned[size, 0]
-        for place in range(size - 1, -1, -1):
-            if way:
-                items[path[place]].node = self.reverse[items[path[place]].node]
-            self.link(path[place], path[place + 1])
-            way = self.turned[place, way]
-        self.link(path[size], path[0])
+            price += self.penalty * (max(over + added, 0) - max(over, 0))
+            if price < best.price and random_fraction(&self.random) >= BLINK_RATE:
+                best[0] = Place(price, before, node)

@@ -12,7 +12,7 @@ from planner.sorties.rates import Floats
 
 Routes = list[list[int]]  # the nodes of each sortie; the first is sailed now, and may have none
 
-CUT_SHARE = 0.01  # of a budget: the least that cutting a lane must save, unless it saves a sortie
+CUT_SHARE = 0.03  # of a budget: the least that cutting a lane must save, unless it saves a sortie
 
 _ROUNDS_ON_TRUST = 3
 _LEAST_CAUTION = 0.004
