@@ -3,6 +3,7 @@
 import math
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from planner.energy import STILL, EastNorth, PowerModel
 from planner.errors import MissionError
@@ -173,6 +174,10 @@ class PlanOptions(Struct, frozen=True, omit_defaults=True, kw_only=True):
     def has_budget(self) -> bool:
         return self.range_m is not None or self.battery_wh is not None
 
+    def without_budget(self) -> "PlanOptions":
+        """For one route, however long."""
+        return replace(self, range_m=None, battery_wh=None)
+
     def _check_budget(self) -> None:
         for what, value, unit in (
             ("range (--range)", self.range_m, "metres"),
@@ -188,8 +193,6 @@ class PlanOptions(Struct, frozen=True, omit_defaults=True, kw_only=True):
             raise MissionError(
                 "--reserve is for a battery. Give a --range that leaves the reserve out, or --battery-wh."
             )
-        if self.has_budget and not self.closed:
-            raise MissionError("Every sortie comes back to the start for the next battery. Leave out --open.")
 
 
 class LaneCut(Struct, frozen=True):
@@ -246,6 +249,13 @@ class Plan(Struct, frozen=True):
                 seconds += self.waypoints[visit].station_seconds
             seconds += leg / speed
         return seconds
+
+    def of_sortie(self, index: int) -> "Plan":
+        """One of the sorties, as a plan of its own."""
+        sortie = self.sorties[index]
+        return replace(
+            self, order=sortie.order, route=sortie.route, visits=sortie.visits, length=sortie.length, sorties=(sortie,)
+        )
 
 
 def check_margin(margin: float | None) -> None:

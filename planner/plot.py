@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 _KINDS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 _MOST_LABELS = 100
 _LONGEST_LABEL = 24
-_ROUTE, _POINT, _START = "#1769aa", "#12344d", "#d9480f"
+_ROUTES = "#1769aa", "#e69f00", "#009e73", "#cc79a7", "#5f3dc4", "#56b4e9", "#8c564b", "#555555"  # one for each sortie
+_POINT, _START = "#12344d", "#d9480f"
 _WATER, _LAND, _SHORE, _KEEP_OUT = "#dcedf9", "#efe9d8", "#8a9a7b", "#c92a2a"
 _CLOSE_UP = 6  # a fence this many times as wide as the route is shown only round the route
 _NO_GLYPH = "The plot's font lacks some letters of the names. Set font.family in matplotlibrc to one that has them."
@@ -39,11 +40,15 @@ def plot_plan(path: Path, mission: Mission, plan: Plan) -> list[str]:
     """Returns any warnings."""
     check_can_plot(path)
     frame = LocalFrame(*plan.route[0])
-    axes = _axes(f"{mission.name}: {plan.length:,.1f} m", "metres east of the start", "metres north of the start")
+    sorties = f" in {len(plan.sorties)} sorties" if len(plan.sorties) > 1 else ""
+    axes = _axes(
+        f"{mission.name}: {plan.length:,.1f} m{sorties}", "metres east of the start", "metres north of the start"
+    )
     points = frame.to_local_array([waypoint.position for waypoint in plan.waypoints])
     route = frame.to_local_array(plan.route)
     stations = len(points) - 2 * (plan.survey.lanes if plan.survey else 0)
-    _draw_route(axes, route, points, [waypoint.name for waypoint in plan.waypoints[:stations]])
+    routes = [frame.to_local_array(sortie.route) for sortie in plan.sorties] or [route]
+    _draw_routes(axes, routes, points, [waypoint.name for waypoint in plan.waypoints[:stations]])
     if mission.fence:
         _draw_fence(axes, mission.fence, frame, route)
     return _save(axes, path)
@@ -55,7 +60,7 @@ def plot_tour(
     """For points that have no place on earth. `route` indexes `xy`."""
     check_can_plot(path)
     axes = _axes(title, "x", "y")
-    _draw_route(axes, xy[list(route)], xy, labels)
+    _draw_routes(axes, [xy[list(route)]], xy, labels)
     return _save(axes, path)
 
 
@@ -97,20 +102,28 @@ def _draw_fence(axes: "Axes", fence: Fence, frame: LocalFrame, route: NDArray[np
     axes.autoscale_view()
 
 
-def _draw_route(axes: "Axes", route: NDArray[np.float64], points: NDArray[np.float64], labels: Sequence[str]) -> None:
-    few = len(points) <= _MOST_LABELS
-    axes.plot(*route.T, color=_ROUTE, linewidth=1.4 if few else 0.6, label="route")
+def _draw_routes(
+    axes: "Axes", routes: Sequence[NDArray[np.float64]], points: NDArray[np.float64], labels: Sequence[str]
+) -> None:
+    """One route, or the sorties of one."""
+    few, span = len(points) <= _MOST_LABELS, np.ptp(np.vstack(routes), axis=0).max()
+    for index, route in enumerate(routes):
+        colour, label = _ROUTES[index % len(_ROUTES)], "route" if len(routes) == 1 else f"sortie {index + 1}"
+        axes.plot(*route.T, color=colour, linewidth=1.4 if few else 0.6, label=label if index < len(_ROUTES) else None)
+        if few:
+            _draw_arrows(axes, route, colour, shortest_leg=span / 15)
     axes.plot(*points.T, "o", color=_POINT, markersize=4 if few else 1, label="waypoint")
-    axes.plot(*route[0], "s", color=_START, markersize=8, label="start")
-    if not few:
-        return
-    for label, point in zip(labels, points[: len(labels)].tolist(), strict=True):
+    axes.plot(*routes[0][0], "s", color=_START, markersize=8, label="start")
+    for label, point in zip(labels if few else (), points.tolist(), strict=False):
         text = label[:_LONGEST_LABEL]
         axes.annotate(text, point, xytext=(4, 4), textcoords="offset points", fontsize=8, parse_math=False)
+
+
+def _draw_arrows(axes: "Axes", route: NDArray[np.float64], colour: str, shortest_leg: float) -> None:
     legs = np.diff(route, axis=0)
-    for index in np.flatnonzero(np.hypot(*legs.T) > np.ptp(route, axis=0).max() / 15):
+    for index in np.flatnonzero(np.hypot(*legs.T) > shortest_leg):
         tail, head = (route[index] + share * legs[index] for share in (0.45, 0.55))
-        axes.annotate("", head.tolist(), tail.tolist(), arrowprops={"arrowstyle": "-|>", "color": _ROUTE, "lw": 0})
+        axes.annotate("", head.tolist(), tail.tolist(), arrowprops={"arrowstyle": "-|>", "color": colour, "lw": 0})
 
 
 def _save(axes: "Axes", path: Path) -> list[str]:

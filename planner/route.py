@@ -4,6 +4,7 @@ import time
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from planner.errors import MissionError
@@ -22,6 +23,7 @@ _MOST_GEODESIC_POINTS = 1000
 _MOST_POINTS_ROUND_LAND = 3000  # their distances take 72 MB
 _CLEARLY_LONGER = 1.5  # times the solved route, beyond which an estimate of the file's order will do
 _LEAST_SEARCH = 0.5  # the solver's least share of the time limit, however long finding the detours took
+_TOUR_SHARE = 0.2  # of the time limit, for the one route from which sorties are made
 
 
 class _BuiltRoute(NamedTuple):
@@ -32,7 +34,24 @@ class _BuiltRoute(NamedTuple):
 
 
 def plan_route(mission: Mission, options: PlanOptions) -> Plan:
-    """Orders the waypoints, unless the file's order is kept, and builds the route through them and round any land."""
+    """Orders the waypoints, unless the file's order is kept, and builds the route through them and round any land.
+
+    With a range or a battery, the route is then split into sorties.
+    """
+    if not options.has_budget:
+        return _plan_one_route(mission, options)[0]
+    if not options.closed:
+        raise MissionError("Every sortie comes back to the start for the next battery. Leave out --open.")
+    from planner.sorties.missions import with_sorties
+
+    began, limit = time.perf_counter(), options.time_limit
+    plan, detours = _plan_one_route(mission, replace(options, time_limit=limit and _TOUR_SHARE * limit))
+    left = limit and max(limit - (time.perf_counter() - began), _LEAST_SEARCH * limit)
+    plan = with_sorties(mission, options, plan, detours.chart if detours else None, 0 if plan.interrupted else left)
+    return replace(plan, solve_seconds=time.perf_counter() - began)
+
+
+def _plan_one_route(mission: Mission, options: PlanOptions) -> "tuple[Plan, Detours | None]":
     if not mission.waypoints:
         raise MissionError("The mission has no waypoints. Give at least one point to visit.")
     solver = solver_named(options.solver)
@@ -63,7 +82,7 @@ def plan_route(mission: Mission, options: PlanOptions) -> Plan:
     visits: list[int | None] = [None] * len(built.route)
     for stop, place in zip(built.order, built.places, strict=True):
         visits[place] = stop - first_waypoint if stop >= first_waypoint else None
-    return Plan(
+    plan = Plan(
         waypoints=mission.waypoints,
         order=tuple(visit for visit in visits if visit is not None),
         route=tuple(built.route),
@@ -78,6 +97,7 @@ def plan_route(mission: Mission, options: PlanOptions) -> Plan:
         survey=mission.survey,
         margin=detours.margin if detours else None,
     )
+    return plan, detours
 
 
 def _on_water(

@@ -26,6 +26,13 @@ Current = Annotated[
 ]
 
 
+def parse_reserve(percent: float | None) -> float | None:
+    """As a share of the battery."""
+    if percent is not None and 0 < percent < 1:
+        raise Refusal(f"--reserve is {percent:g} per cent, which is next to none. Did you mean {100 * percent:g}?")
+    return None if percent is None else percent / 100
+
+
 def parse_current(text: str | None) -> tuple[float, float]:
     """Metres a second, east and north."""
     from planner.energy import STILL, current_towards

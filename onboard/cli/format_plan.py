@@ -11,7 +11,7 @@ from planner import Fence, Plan
 if TYPE_CHECKING:
     from planner.water.summary import WaterSummary
 
-_MOST_NAMES_SHOWN, _MOST_WATERS_SHOWN = 60, 5
+_MOST_NAMES_SHOWN, _MOST_WATERS_SHOWN, _MOST_SORTIES_SHOWN = 60, 5, 20
 
 
 def water_of(fence: Fence | None, plan: Plan) -> "WaterSummary | None":
@@ -24,7 +24,32 @@ def water_of(fence: Fence | None, plan: Plan) -> "WaterSummary | None":
 
 def describe(plan: Plan, water: "WaterSummary | None" = None) -> str:
     """How long the route is, which order it takes and what that saved, and then the water and the plan's notes."""
-    return "\n".join([_describe_route(plan), *_describe_actions(plan), *_describe_water(water), *plan.notes])
+    parts = _describe_actions(plan), _describe_water(water), _describe_sorties(plan), plan.notes
+    return "\n".join([_describe_route(plan), *(line for part in parts for line in part)])
+
+
+def _describe_sorties(plan: Plan) -> list[str]:
+    if not plan.sorties:
+        return []
+    *shares, last = (f"{100 * sortie.share:.0f}" for sortie in plan.sorties)
+    listed = f"{', '.join(shares)} and {last}" if shares else last
+    if len(shares) >= _MOST_SORTIES_SHOWN:
+        listed = f"{min(map(int, [*shares, last]))} to {max(map(int, [*shares, last]))}"
+    whole = "the range" if plan.sorties[0].energy_wh is None else "a battery"
+    return [f"{_counted(len(plan.sorties), 'sortie')}: {listed} % of {whole}."]
+
+
+def list_sorties(plan: Plan) -> list[str]:
+    """A line for each, with its waypoints in order unless they are the ends of a survey's lanes."""
+    lines = []
+    for number, sortie in enumerate(plan.sorties[:_MOST_SORTIES_SHOWN], start=1):
+        energy = "" if sortie.energy_wh is None else f", {sortie.energy_wh:,.1f} Wh"
+        cuts = f", with {_counted(len(sortie.cuts), 'part')} of a lane" if sortie.cuts else ""
+        names = [] if plan.survey else [plan.waypoints[index].name for index in sortie.order]
+        line = f"Sortie {number}: {sortie.length:,.0f} m, {duration_text(sortie.duration_seconds)}{energy}{cuts}."
+        lines.append(f"{line} {list_order(names)}" if names else line)
+    more = len(plan.sorties) - _MOST_SORTIES_SHOWN
+    return [*lines, f"--json lists the other {more:,}."] if more > 0 else lines
 
 
 def _describe_water(water: "WaterSummary | None") -> list[str]:
@@ -53,6 +78,9 @@ def _describe_route(plan: Plan) -> str:
         return f"{route} {first}along {lanes}, on a bearing of {survey.bearing_degrees:g}°."
     if transects := len({waypoint.transect for waypoint in plan.waypoints} - {None}):
         route += f" along {_counted(transects, 'transect')} and"
+    if len(plan.sorties) > 1:  # the file's order as one route is nothing to compare these with
+        order = "" if plan.reordered else " The file's order is kept; --reorder looks for fewer or shorter sorties."
+        return f"{route} through {_counted(count, 'point')}.{order}"
     order = describe_order(plan.length, plan.file_order_length, plan.reordered, " m")
     return f"{route} through {_counted(count, 'point')}. {order}"
 
@@ -104,4 +132,7 @@ def plan_document(
 ) -> dict[str, Any]:
     """What `--json` prints, for `plan` and `upload` alike."""
     extra = {"duration_seconds": plan.duration(speed), "warnings": list(warnings), "water": msgspec.to_builtins(water)}
-    return {**msgspec.to_builtins(plan), **extra}
+    document = {**msgspec.to_builtins(plan), **extra}
+    if not plan.sorties:
+        del document["sorties"]
+    return document

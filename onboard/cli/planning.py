@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from onboard.cli.budget_options import BatteryWh, Current, Range, Reserve, parse_current
+from onboard.cli.budget_options import BatteryWh, Current, Range, Reserve, parse_current, parse_reserve
 from onboard.errors import Refusal
 
 if TYPE_CHECKING:
@@ -199,7 +199,7 @@ class Planning:
             margin=self.margin,
             range_m=self.range_m,
             battery_wh=self.battery_wh,
-            reserve=None if self.reserve is None else self.reserve / 100,
+            reserve=parse_reserve(self.reserve),
             current=parse_current(self.current),
         )
 

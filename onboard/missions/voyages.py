@@ -30,7 +30,7 @@ def remaining_voyage(mission: Mission, options: PlanOptions, progress: Progress,
     """From `here` through the remaining waypoints, and then home if the route is closed."""
     stops = list(_stops(mission, progress))
     rest = replace(mission, waypoints=tuple(point for point, _ in stops), survey=None)
-    plan = plan_route(rest, replace(options, start=here, closed=False, reorder=False))
+    plan = plan_route(rest, replace(options.without_budget(), start=here, closed=False, reorder=False))
     marks, length = _marks(plan, mission, [number for _, number in stops]), plan.length
     fired: dict[int | None, int] = dict(progress.fired)
     marks = tuple(replace(mark, sampled=True) if mark.waypoint in progress.sampled else mark for mark in marks)

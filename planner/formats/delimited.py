@@ -85,12 +85,14 @@ def write(export: ExportRoute) -> str:
     used += [ACTION] if any(map(actions_of, rows)) else []
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["name", "lat", "lon", *used, ORDER_COLUMN])
+    writer.writerow(["name", "lat", "lon", *used, ORDER_COLUMN, *(["sortie"] if export.sorties else [])])
+    sorties = [*([1] if export.home else []), *export.sortie_numbers()] if export.sorties else []
     for number, row in enumerate(rows, start=0 if export.home else 1):
         values = {key: decimal(value) for key, value in settings_of(row).items()}
         values |= {key: csv_text(value) for key, value in actions_of(row).items()}
         cells = [values.get(key, "") for key in used]
-        writer.writerow([csv_text(row.name), decimal(row.lat), decimal(row.lon), *cells, number])
+        sortie = [sorties.pop(0)] if sorties else []
+        writer.writerow([csv_text(row.name), decimal(row.lat), decimal(row.lon), *cells, number, *sortie])
     # Without a byte-order mark, Excel takes the file to be in the local code page.
     return text.getvalue() if text.getvalue().isascii() else f"\ufeff{text.getvalue()}"
 

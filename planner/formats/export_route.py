@@ -23,6 +23,7 @@ class ExportRoute:
     route: tuple[LatLon, ...]
     fence: Fence
     bends: frozenset[int] = frozenset()  # the indexes of the stops that are detour points
+    sorties: tuple["ExportRoute", ...] = ()  # if there are several; `route` and `stops` then go through all of them
 
     @classmethod
     def of(cls, mission: Mission, plan: Plan) -> "ExportRoute":
@@ -37,7 +38,21 @@ class ExportRoute:
             else:  # use the route's position, which differs for a waypoint inside the margin
                 stops.append(replace(plan.waypoints[visit], lat=lat, lon=lon))
         bends = frozenset(index for index, (_, visit) in enumerate(sailed) if visit is None)
-        return cls(mission.name, home, tuple(reversed(stops)), plan.closed, plan.route, mission.fence or Fence(), bends)
+        several = range(len(plan.sorties)) if len(plan.sorties) > 1 else ()
+        sorties = tuple(cls.of(mission, plan.of_sortie(index)) for index in several)
+        fence = mission.fence or Fence()
+        return cls(mission.name, home, tuple(reversed(stops)), plan.closed, plan.route, fence, bends, sorties)
+
+    def lines(self) -> list[tuple[str, tuple[LatLon, ...]]]:
+        """The route or its sorties, each with a name that is read back as a route's."""
+        if self.sorties:
+            return [(f"route of sortie {number}", each.route) for number, each in enumerate(self.sorties, start=1)]
+        return [("route", self.route)] if len(self.route) > 1 else []
+
+    def sortie_numbers(self) -> list[int]:
+        """For each stop, if there are sorties. The stop at the start between two of them ends the earlier."""
+        numbers = [number for number, each in enumerate(self.sorties, start=1) for _ in range(len(each.stops) + 1)]
+        return numbers[:-1]
 
 
 def settings_of(waypoint: Waypoint) -> dict[str, float]:

@@ -138,9 +138,7 @@ def _xy(line: object) -> Coordinates:
 
 
 def write(export: ExportRoute) -> str:
-    features = []
-    if len(export.route) > 1:
-        features.append(_feature("LineString", _flipped(export.route), name="route"))
+    features = [_feature("LineString", _flipped(route), name=name) for name, route in export.lines()]
     if export.home:
         features.append(_feature("Point", export.home[::-1], name=HOME))
     features += [

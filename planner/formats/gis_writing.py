@@ -62,10 +62,12 @@ def layers_of(export: ExportRoute, system: CoordinateSystem, warn: Warn) -> list
     stops = list(_numbered(export))
     fields = _STOP_FIELDS | {key: str for row, _, _ in stops for key in row if key not in _STOP_FIELDS}
     shapes = with_roles(export.fence)
-    route: _Row = {"name": ROUTE, "role": ROUTE, "length_m": round(float(leg_lengths(export.route).sum()), 2)}
     features: dict[str, list[tuple[_Row, Sequence[Sequence[LatLon]]]]] = {
         "stations": [(row, [[position]]) for row, position, is_bend in stops if not is_bend],
-        "route": [(route, [export.route])] if len(export.route) > 1 else [],
+        "route": [
+            ({"name": name, "role": ROUTE, "length_m": round(float(leg_lengths(line).sum()), 2)}, [line])
+            for name, line in export.lines()
+        ],
         "bends": [(row, [[position]]) for row, position, is_bend in stops if is_bend],
         "fence": [],
         "circles": [],

@@ -150,14 +150,19 @@ def _position(point: Element) -> LatLon | None:
 def write(export: ExportRoute) -> str:
     namespaces = {"xmlns": "http://www.topografix.com/GPX/1/1", "xmlns:wherry": "urn:wherry:mission"}
     root = Element("gpx", {"version": "1.1", "creator": "Wherry", **namespaces})
+    for number, sortie in enumerate(export.sorties or [export], start=1):
+        _add_route(root, sortie, f"{export.name}, sortie {number}" if export.sorties else export.name)
+    return markup.serialise(root)
+
+
+def _add_route(root: Element, export: ExportRoute, name: str) -> None:
     route = SubElement(root, "rte")
-    markup.add_text(route, "name", export.name)
+    markup.add_text(route, "name", name)
     points = [*([Waypoint(HOME, *export.home)] if export.home else []), *export.stops]
     for point in points:
         _add_point(route, point)
     if export.closed and len(points) > 1:
         markup.add_text(_add_point(route, Waypoint(points[0].name, *points[0].position)), "type", _RETURN)
-    return markup.serialise(root)
 
 
 def _add_point(route: Element, waypoint: Waypoint) -> Element:

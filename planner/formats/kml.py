@@ -122,10 +122,10 @@ def write(export: ExportRoute) -> str:
     root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
     document = SubElement(root, "Document")
     markup.add_text(document, "name", export.name)
-    if len(export.route) > 1:
-        line = SubElement(_add_placemark(document, "route", {}, _ROUTE_COLOUR), "LineString")
+    for name, route in export.lines():
+        line = SubElement(_add_placemark(document, name, {}, _ROUTE_COLOUR), "LineString")
         markup.add_text(line, "tessellate", "1")
-        _add_coordinates(line, export.route)
+        _add_coordinates(line, route)
     if export.home:
         _add_point(document, HOME, export.home, {})
     for stop in export.stops:

@@ -56,6 +56,11 @@ def write_plan(path: Path, mission: Mission, plan: Plan, crs: str | None = None)
     warnings = []
     if mission.fence and not writer.holds_fence:
         warnings.append(f"{path} holds the route, bends included, but not the fence. .gpkg, .kml and .plan hold both.")
+    if writer.write in (qgc_plan.write, wpl.write) and export.sorties:
+        warnings.append(
+            f"{path} holds all {len(export.sorties)} sorties as one route, which does not stop for a battery. "
+            "Write each on its own with --sortie N."
+        )
     if writer.write in (qgc_plan.write, wpl.write) and (lost := lost_actions(export)):
         warnings.append(f"{path} cannot hold {', or '.join(lost)}. CSV, GPX, KML and GeoJSON hold every action.")
     return warnings

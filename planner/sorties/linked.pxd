@@ -1,7 +1,7 @@
 """Routes as rings in a doubly linked list, which keep their costs up to date.
 
-Items below `count` are visits, and item `count + r` is the depot of route r. A cost is taken from a route's limit. A fee
-only makes a route less wanted: it is paid for each end that cutting a lane makes.
+Items below `count` are visits, and item `count + r` is the depot of route r. A cost is taken from a route's limit. A
+fee only makes a route less wanted: it is paid for each end that cutting a lane makes.
 """
 
 cdef enum:

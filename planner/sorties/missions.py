@@ -3,18 +3,22 @@
 import bisect
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from msgspec.structs import replace
 
 from planner.energy import PowerModel, economical_speed
 from planner.errors import MissionError
+from planner.frame import LocalFrame
 from planner.mission import DEFAULT_RESERVE, DEFAULT_SPEED, LaneCut, Mission, Plan, PlannedSortie, PlanOptions
 from planner.sorties.area import SailingArea
 from planner.sorties.job import Budget, Sortie, SortiePlan, Task
 from planner.sorties.rates import Rates
 from planner.sorties.solve import plan_sorties
+
+if TYPE_CHECKING:
+    from planner.water.chart import Chart
 
 _MOST_NAMED = 10
 _SPEED_STEP = 0.1
@@ -27,9 +31,13 @@ class TaskEnds(NamedTuple):
     end: int
 
 
-def with_sorties(mission: Mission, options: PlanOptions, plan: Plan, area: SailingArea, seconds: float | None) -> Plan:
+def with_sorties(
+    mission: Mission, options: PlanOptions, plan: Plan, chart: "Chart | None", seconds: float | None
+) -> Plan:
     """The plan, sailed in sorties that fit the options' range or battery. `seconds` is the time limit."""
-    job = MissionJob(mission, options, plan, area)
+    job = MissionJob(
+        mission, options, plan, SailingArea(chart.frame if chart else LocalFrame.around(plan.route), chart)
+    )
     found = job.solve(job.speed, keep_order=job.keeps_order, time_limit=seconds)
     if found.out_of_reach:
         raise MissionError(job.refusal(found.out_of_reach))

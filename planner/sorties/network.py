@@ -20,6 +20,7 @@ Arc = tuple[int, int]
 Indexes = NDArray[np.intp]
 
 _ROWS_AT_ONCE = 64  # of the matrix, to bound the memory of its intermediate values
+_CUT_SHARE = 0.03  # of a budget
 _BENT = 0.01  # metres more than the straight line
 
 
@@ -52,7 +53,7 @@ class Network:
         entry, start, end = self._points[self._entry], self._points[self._start], self._points[self._end]
         self._run_in = rates.sailing(start - entry, self._speed)
         self._work = np.array([rates.keeping_station(node.seconds) for node in nodes.all])
-        self._service = self._work + rates.sailing(end - start, self._speed)
+        self._service: Floats = self._work + rates.sailing(end - start, self._speed)
         self._service[HERE] = 0.0
         self._detours = area.detours(nodes.stops, nodes.names)
         self._sailed: dict[Arc, SailedArc] = {}
@@ -71,6 +72,10 @@ class Network:
     def own_costs(self) -> Floats:
         """Of each node's lane and work, which every arc to it includes."""
         return self._service
+
+    def cut_fee(self, budget: float) -> float:
+        """The least that cutting a lane must save, unless it saves a sortie. Dodging a run-in is no reason."""
+        return _CUT_SHARE * budget + 2 * float(self._run_in[np.isfinite(self._run_in)].max())
 
     def matrix(self) -> NDArray[np.float32]:
         """The cost of every arc."""

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from planner.sorties.job import Budget
 from planner.sorties.network import Network, arcs_of
 from planner.sorties.sisr import Sisr
-from planner.sorties.split import CUT_SHARE, Routes, fit, sailed_costs, split_as_sailed
+from planner.sorties.split import Routes, fit, sailed_costs, split_as_sailed
 from planner.tsp.deadline import Deadline
 
 MOST_NODES = 4000  # their costs take 64 MB; with more, the given order is only split
@@ -46,7 +46,7 @@ def _cost_with_cuts(network: Network, routes: Routes, budget: Budget) -> float:
     nodes = network.nodes.all
     arcs = (arc for sortie in arcs_of(routes) for arc in sortie if nodes[arc[0]].onward != arc[1])
     cut_ends = sum((nodes[tail].onward >= 0) + nodes[head].starts_at_a_cut for tail, head in arcs)
-    return sum(sailed_costs(network, routes)) + CUT_SHARE * budget.later * cut_ends / 2
+    return sum(sailed_costs(network, routes)) + network.cut_fee(budget.later) * cut_ends / 2
 
 
 class SortieSearch:
@@ -57,7 +57,7 @@ class SortieSearch:
         self._visits = np.array([node for route in routes for node in route], dtype=np.intc)
         self._reverse = np.array([node.reverse for node in nodes], dtype=np.intc)
         self._onward = np.array([node.onward for node in nodes], dtype=np.intc)
-        self._fee = CUT_SHARE * budget.later / 2 if (self._onward >= 0).any() else 0.0
+        self._fee = network.cut_fee(budget.later) / 2 if (self._onward >= 0).any() else 0.0
         self._costs = self._matrix()
         self._neighbours, self._spacing = self._find_neighbours()
         self._iterations = min(_ITERATIONS_A_VISIT * len(self._visits), _MOST_ITERATIONS)
@@ -118,7 +118,9 @@ class SortieSearch:
         return neighbours, float(np.minimum(gaps, self._budget.later).mean())
 
     def _limits(self, routes: Routes) -> NDArray[np.float64]:
-        limits = np.array([self._budget.first, *[self._budget.later] * (len(routes) - 1)]) * (1 - _ROUNDING)
+        limits: NDArray[np.float64] = np.array([self._budget.first, *[self._budget.later] * (len(routes) - 1)]) * (
+            1 - _ROUNDING
+        )
         if not routes[0]:  # the way home is sailed whatever it costs
             limits[0] = max(limits[0], self._cost([[]]) * (1 + _ROUNDING))
         return limits

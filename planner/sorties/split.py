@@ -12,8 +12,6 @@ from planner.sorties.rates import Floats
 
 Routes = list[list[int]]  # the nodes of each sortie; the first is sailed now, and may have none
 
-CUT_SHARE = 0.03  # of a budget: the least that cutting a lane must save, unless it saves a sortie
-
 _ROUNDS_ON_TRUST = 3
 _LEAST_CAUTION = 0.004
 
@@ -52,8 +50,8 @@ def split(network: Network, order: list[int], budget: Budget) -> Routes:
     # An impossible leg is only too dear, so that the differences of these sums stay finite.
     steps = np.minimum(network.costs(order[:-1], order[1:]), 2 * budget.later)
     along = np.concatenate([[0.0], np.cumsum(steps)])
-    cuts = [CUT_SHARE * budget.later * network.nodes.all[node].starts_at_a_cut for node in order]
-    opening = np.array(cuts) + 2 * (count + 1) * max(budget.later, budget.first)  # more than any saving in cost
+    cuts = network.cut_fee(budget.later) * np.array([network.nodes.all[node].starts_at_a_cut for node in order])
+    opening = cuts + 2 * (count + 1) * max(budget.later, budget.first)  # more than any saving in cost
 
     # best[k] is the cost of the first k nodes, and the last of those sorties begins at node begins[k].
     first = _first_sortie_costs(network, order)

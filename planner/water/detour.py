@@ -59,7 +59,7 @@ class Detours:
 
     def __init__(self, chart: Chart, stops: Sequence[LatLon], names: Sequence[str], tolerated: int) -> None:
         self.margin = chart.margin
-        self._chart = chart
+        self.chart = chart
         self._waters = chart.waters
         self._stops = stops
         self._names = names
@@ -75,7 +75,7 @@ class Detours:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self._chart.warnings + tuple(
+        return self.chart.warnings + tuple(
             f"{self._names[stop]} {self._place(stop)}. The route takes the shortest way from there into free water."
             for stop in range(self._tolerated)
             if not self._legs.free[stop]
@@ -90,7 +90,7 @@ class Detours:
 
     def detour_points(self, order: Sequence[int]) -> list[list[LatLon]]:
         """For each leg of a route through these stops, the points at which it turns."""
-        return [self._chart.positions(points) if len(points) else [] for points in self._legs.detour_points(order)]
+        return [self.chart.positions(points) if len(points) else [] for points in self._legs.detour_points(order)]
 
     def distances_from(self, start: int) -> NDArray[np.float64]:
         """Metres over water from one stop to every stop."""
@@ -98,7 +98,7 @@ class Detours:
 
     def bends(self, pairs: Sequence[tuple[int, int]]) -> list[list[LatLon]]:
         """For the leg between each pair of stops, the points at which it turns."""
-        return [self._chart.positions(points) if len(points) else [] for points in self._legs.bends(pairs)]
+        return [self.chart.positions(points) if len(points) else [] for points in self._legs.bends(pairs)]
 
     def _why_unreachable(self, stop: int) -> str:
         point = self._points[stop]
@@ -106,7 +106,7 @@ class Detours:
             remedy = "Move it, or plan it as a mission of its own."
             if self._joined(stop):
                 remedy = (
-                    f"The way there is too narrow for the {self._chart.margin:g} m margin: move it, or lower --margin."
+                    f"The way there is too narrow for the {self.chart.margin:g} m margin: move it, or lower --margin."
                 )
             gap = _metres(self._gap(stop, self._legs.region))
             return f"{self._at(stop)} is out of reach, {gap} from the free water that the route is on. {remedy}"
@@ -119,9 +119,9 @@ class Detours:
     def _place(self, stop: int) -> str:
         point = self._points[stop]
         if shapely.intersects_xy(self._waters.water, *point):
-            where = f"inside the {self._chart.margin:g} m margin"
+            where = f"inside the {self.chart.margin:g} m margin"
         else:
-            where = "in a keep-out zone" if shapely.intersects_xy(self._chart.keep_out, *point) else "on land"
+            where = "in a keep-out zone" if shapely.intersects_xy(self.chart.keep_out, *point) else "on land"
         gap = self._gap(stop, shapely.MultiPolygon(self._waters.regions))
         return f"{self._at(stop)} is {where}, {_metres(gap)} from free water"
 
@@ -129,7 +129,7 @@ class Detours:
         return "({:.6f}, {:.6f})".format(*self._stops[stop])
 
     def _gap(self, stop: int, area: shapely.Polygon | shapely.MultiPolygon) -> float:
-        return distance(self._stops[stop], self._chart.frame.to_geo(*nearest(area, self._points[stop])))
+        return distance(self._stops[stop], self.chart.frame.to_geo(*nearest(area, self._points[stop])))
 
     def _joined(self, stop: int) -> bool:
         """Whether a stop is on the same body of water as the route."""

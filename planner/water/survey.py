@@ -227,7 +227,7 @@ def _fence(own: Fence, area: Fence) -> Fence:
 def _in_order(mission: Mission, options: PlanOptions) -> list[Waypoint]:
     if not mission.waypoints:
         return []
-    plan = plan_route(mission, replace(options, closed=False))
+    plan = plan_route(mission, replace(options.without_budget(), closed=False))
     if plan.interrupted:
         raise KeyboardInterrupt
     return [mission.waypoints[index] for index in plan.order]

@@ -22,6 +22,7 @@ _INTERRUPTED = "The search was interrupted. This is the best route found until t
         "wherry plan examples/fushan-bay-30.csv --plot route.png -o route.gpx",
         "wherry plan examples/lake-stations.csv --fence examples/lake.geojson",
         "wherry plan --survey examples/lake.geojson --spacing 25",
+        "wherry plan examples/fushan-bay-30.csv --battery-wh 40",
     )
 )
 @takes_planning
@@ -41,7 +42,13 @@ def plan(
         str | None, typer.Option(metavar="CODE", help="The system of a .gpkg, .shp or .zip. Else --crs, else WGS84.")
     ] = None,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the route, as PNG, SVG or PDF.")] = None,
-    speed: Annotated[float, typer.Option(metavar="M/S", help="Cruise speed, for the time that it will take.")] = 1.5,
+    speed: Annotated[
+        float, typer.Option(metavar="M/S", help="Cruise speed, for the time and energy it will take.")
+    ] = 1.5,
+    watts: Annotated[
+        float | None, typer.Option(metavar="W", help="What the boat draws at that speed, for --battery-wh.")
+    ] = None,
+    sortie: Annotated[int | None, typer.Option(metavar="N", help="Write only this sortie with -o.")] = None,
     config: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Keep the margin that this boat needs. Else 5 m.")
     ] = None,
@@ -55,6 +62,7 @@ def plan(
 
     if not 0.01 <= speed <= 100:
         raise Refusal(f"--speed is {speed:g}. Give metres a second, from 0.01 to 100.")
+    _check_sortie_options(planning, watts, sortie, output)
     if plot:
         check_can_plot(plot)
         _check_destination(plot, planning)
@@ -71,13 +79,28 @@ def plan(
             raise Refusal("A TSPLIB instance has no place on earth, so -o cannot write its route. Use --json.")
         summary, document = _plan_instance(planning, plot)
     else:
-        summary, document = _plan_mission(planning, output, out_crs or planning.crs, plot, speed, config)
+        summary, document = _plan_mission(planning, output, out_crs or planning.crs, plot, speed, config, watts, sortie)
 
     print(summary, file=sys.stderr if as_json else sys.stdout)
     if as_json:
         print_json(document)
     elif written := [str(path) for path in (output, plot) if path]:
         print(f"Wrote {' and '.join(written)}")
+
+
+def _check_sortie_options(planning: Planning, watts: float | None, sortie: int | None, output: Path | None) -> None:
+    if watts is not None and not 0.1 <= watts <= 1e6:
+        raise Refusal(f"--watts is {watts:g}. Give what the boat draws at its cruise speed, from 0.1 up.")
+    for option, value in ("--watts", watts), ("--reserve", planning.reserve):
+        if value is not None and planning.battery_wh is None:
+            raise Refusal(f"{option} is for a battery. Give its capacity with --battery-wh N, or leave {option} out.")
+    if planning.range_m is None and planning.battery_wh is None:
+        if sortie is not None:
+            raise Refusal("--sortie is for a plan with sorties. Give --range METRES or --battery-wh N.")
+        if planning.current is not None:
+            warn(["--current does nothing without --range or --battery-wh."])
+    if sortie is not None and output is None:
+        raise Refusal("--sortie chooses what -o writes. Give -o FILE.")
 
 
 def _check_destination(path: Path, planning: Planning) -> None:
@@ -95,26 +118,44 @@ def _check_destination(path: Path, planning: Planning) -> None:
 
 
 def _plan_mission(
-    planning: Planning, output: Path | None, crs: str | None, plot: Path | None, speed: float, config: Path | None
+    planning: Planning,
+    output: Path | None,
+    crs: str | None,
+    plot: Path | None,
+    speed: float,
+    config: Path | None,
+    watts: float | None,
+    sortie: int | None,
 ) -> tuple[str, dict[str, Any]]:
-    from onboard.cli.format_plan import describe, describe_time, list_order, plan_document, water_of
+    from msgspec.structs import replace
+
+    from onboard.cli.format_plan import describe, describe_time, list_order, list_sorties, plan_document, water_of
     from onboard.config.settings import load_settings
     from onboard.missions.margin import needed_margin, plan_for_boat
     from planner import write_plan
+    from planner.energy import PowerModel
     from planner.plot import plot_plan
 
     boat = load_settings(config).autopilot_config() if config else None
     mission, options = planning.read(find_margin=lambda mission: needed_margin(boat, mission).metres if boat else None)
+    options = replace(options, cruise_speed=speed, power=PowerModel().drawing(watts, speed) if watts else None)
     result = plan_for_boat(mission, options, needed_margin(boat, mission) if boat else None)
     warnings = [*result.warnings, *([_INTERRUPTED] if result.interrupted else [])]
     if output:
-        warnings += write_plan(output, mission, result, crs=crs)
+        if sortie is not None and not 1 <= sortie <= len(result.sorties):
+            raise Refusal(f"--sortie is {sortie}. Give a number from 1 to {len(result.sorties)}, which this plan has.")
+        warnings += write_plan(output, mission, result.of_sortie(sortie - 1) if sortie else result, crs=crs)
     if plot:
         warnings += plot_plan(plot, mission, result)
     warn(warnings)
     water = water_of(mission.fence, result)
     lines = [describe(result, water), describe_time(result, speed)]
-    if not result.survey:
+    if options.battery_wh is not None and watts is None:
+        draw = f"{PowerModel().watts(speed):,.0f} W at {speed:g} m/s"
+        lines.append(f"The boat is taken to draw {draw}, as an ordinary one does. Give yours with --watts.")
+    if result.sorties:
+        lines += list_sorties(result)
+    elif not result.survey:
         lines.append(list_order([result.waypoints[index].name for index in result.order]))
     return "\n".join(lines), plan_document(result, speed, [*mission.warnings, *warnings], water)
 
@@ -131,6 +172,8 @@ def _plan_instance(planning: Planning, plot: Path | None) -> tuple[str, dict[str
     for option, value in ("--start", planning.start), ("--fence", planning.fence), ("--margin", planning.margin):
         if value is not None:
             raise Refusal(f"A TSPLIB instance has no place on earth. Leave out {option}.")
+    if options.has_budget:
+        raise Refusal("A TSPLIB instance is not in metres, so it has no sorties. Leave out --range and --battery-wh.")
     instance = tsplib.parse(planning.source)
     order = list(range(len(instance.xy)))
     length = file_order_length = tour_length(instance.xy, order, instance.metric, options.closed)
