@@ -79,11 +79,12 @@ def parse_fence(
 
 
 def _outline_of_points(content: Content) -> None:
-    path, content.waypoints = content.waypoints, []
-    if path and content.shapes:
-        content.warn(f"points ({len(path):,}) that are no part of a polygon or circle are left out.")
-    elif len(path) > 3:
-        add_lines(content, [DrawnLine(line, name or content.name, "", None) for name, line in split_outlines(path)])
+    count, lines = len(content.waypoints), list(split_outlines(content.waypoints))
+    content.waypoints = []
+    if count and content.shapes:
+        content.warn(f"points ({count:,}) that are no part of a polygon or circle are left out.")
+    elif count > 3:
+        add_lines(content, [DrawnLine(line, name or content.name, "", None) for name, line in lines])
 
 
 def _read(source: Source, content: Content) -> None:

@@ -3,7 +3,9 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import chain, islice
+from typing import Any
 
 import numpy as np
 from msgspec.structs import replace
@@ -89,6 +91,7 @@ class _RowReader:
         self._actions = (
             [] if self._content.for_fence else [each for each in layout.actions if each not in self._names[:1]]
         )
+        self._action_headings = tuple(layout.cells[column] for column in self._actions)
         self._grid = layout.grid if layout.zone is not None or self._content.crs else None
 
     def _leave_out(self, why: str, row: Row, name: str) -> None:
@@ -118,9 +121,11 @@ class _RowReader:
         far_end = end[:2] if end and end != coordinates else None
         station = TableStation(row.place, name, system, coordinates[:2], far_end, _settings(row, layout))
         dates = (cell for column in layout.dates[:3] if (cell := row.cell(column)) not in system.cells)
-        station.day = " ".join(day[0] for cell in dates if (day := _DAY.match(cell[:40])))
+        station.day = _shared(" ".join(day[0] for cell in dates if (day := _DAY.match(cell[:40]))))
         if self._actions:
-            station.actions = ((row.place, {layout.cells[column]: row.cell(column) for column in self._actions}),)
+            station.actions = (
+                (row.place, self._action_headings, tuple(_shared(row.cell(column)) for column in self._actions)),
+            )
         if layout.order is not None:
             if (rank := parse_number(row.cell(layout.order))) is None:
                 raise MissionError("its place in the route is not a number. Give it one, or remove that column.")
@@ -128,9 +133,15 @@ class _RowReader:
         return station
 
 
+@lru_cache(maxsize=256)
+def _shared(value: Any) -> Any:
+    """One object for a value that many rows hold, to save memory."""
+    return value
+
+
 def _settings(row: Row, layout: TableLayout) -> tuple[float | None, ...]:
     values = {key: parse_quantity(key, row.cell(column), unit) for key, (column, unit) in layout.settings.items()}
-    return tuple(map(values.get, UNITS)) if values else ()
+    return _shared(tuple(map(values.get, UNITS))) if values else ()
 
 
 def _name_columns(layout: TableLayout, top: Sequence[Row]) -> list[int]:
@@ -156,7 +167,8 @@ def _convert(stations: Sequence[TableStation], systems: TableSystems) -> None:
         groups[station.system].append(station)
     for system, group in groups.items():
         transects = [station for station in group if station.end]
-        xy = np.array([*(station.position for station in group), *(station.end for station in transects)])[:, ::-1]
+        pairs = chain((station.position for station in group), (station.end or () for station in transects))
+        xy = np.fromiter(chain.from_iterable(pairs), np.float64).reshape(-1, 2)[:, ::-1]
         positions = systems.to_wgs84(system, xy, [station.place for station in chain(group, transects)])
         for station, (lat, lon) in zip(group, positions, strict=False):
             station.position = float(lat), float(lon)
@@ -177,5 +189,5 @@ def _add(station: TableStation, content: Content) -> None:
             content.add_point(f"{name} start", station.position, radius=radius, speed=speed, dwell=dwell)
             content.add_point(f"{name} end", station.end, radius=radius, speed=speed)
             content.waypoints[first:] = [replace(each, transect=number) for each in content.waypoints[first:]]
-    for place, cells in station.actions if len(content.waypoints) > first else ():
-        note_actions(content, place, cells.items(), first)
+    for place, headings, cells in station.actions if len(content.waypoints) > first else ():
+        note_actions(content, place, zip(headings, cells, strict=True), first)

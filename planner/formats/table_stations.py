@@ -26,7 +26,7 @@ class TableStation:
     settings: tuple[float | None, ...]  # radius, speed and dwell
     rank: float = 0.0  # in the table's own order
     day: str = ""
-    actions: tuple[tuple[str, dict[str, str]], ...] = ()  # the place and the cells of each of its rows
+    actions: tuple[tuple[str, tuple[str, ...], tuple[str, ...]], ...] = ()  # each row's place, headings and cells
 
 
 class TableStations:
@@ -87,7 +87,7 @@ class TableStations:
         return True
 
     def _count_actions(self, station: TableStation) -> None:
-        self._action_cells += sum(len(cells) + _CELLS_PER_ROW for _, cells in station.actions)
+        self._action_cells += sum(len(cells) + _CELLS_PER_ROW for _, _, cells in station.actions)
         if self._action_cells > _MOST_ACTION_CELLS:
             raise MissionError("too many cells of samples and other actions. Split the table, or remove those columns.")
 
