@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import zip_longest
 
 from onboard.records import GeoMark, Voyage
 from onboard.results.recording import Recording
@@ -16,7 +17,7 @@ from onboard.results.visits import (
     visits_of,
 )
 from onboard.state.store import StoredMission
-from planner.mission import LatLon, Mission
+from planner.mission import LatLon, Mission, Waypoint
 
 _Key = tuple[int | None, str, float, float]
 
@@ -90,16 +91,18 @@ def gather_stations(recordings: Sequence[Recording], stored: StoredMission | Non
 
 
 def _stations_sailed(voyage: Voyage) -> Iterator[GeoMark]:
-    """A lane's end is marked as such, and its start is the waypoint before."""
-    ends = {mark.waypoint for mark in voyage.marks if mark.lane}
-    return (
-        mark
-        for mark in voyage.marks
-        if mark.waypoint is not None and mark.waypoint not in ends and mark.waypoint + 1 not in ends
-    )
+    """A lane's end is marked as such, and its start is the mark before. A transect may have work at either end."""
+    for mark, following in zip_longest(voyage.marks, voyage.marks[1:]):
+        if mark.waypoint is not None and (_has_work(mark) or not (mark.lane or (following and following.lane))):
+            yield mark
+
+
+def _has_work(point: GeoMark | Waypoint) -> bool:
+    return bool(point.dwell or point.settle or point.samples)
 
 
 def _stations_planned(mission: Mission) -> Iterator[GeoMark]:
     count = len(mission.waypoints) - 2 * (mission.survey.lanes if mission.survey else 0)
     for number, point in enumerate(mission.waypoints[:count]):
-        yield GeoMark(point.lat, point.lon, number, point.name, samples=point.samples)
+        if point.transect is None or _has_work(point):
+            yield GeoMark(point.lat, point.lon, number, point.name, samples=point.samples)

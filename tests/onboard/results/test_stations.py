@@ -176,6 +176,17 @@ def test_lane_ends_are_no_stations_and_the_stored_mission_adds_what_no_voyage_se
     assert rows(tmp_path / "measurements.csv") == []
 
 
+def test_a_transect_that_is_sailed_backwards_has_a_station_only_where_there_is_work(results):
+    first, second, third, fourth = lanes()[:4]
+    route = [
+        replace(first, waypoint=1, name="T1 end"),
+        replace(second, waypoint=0, name="T1 start", dwell=5),
+        replace(third, waypoint=3, name="T2 end"),
+        replace(fourth, waypoint=2, name="T2 start"),
+    ]
+    assert list(results(MadeUpBoat(route, sonde=False).visit())) == ["T1 start"]
+
+
 def test_a_reading_is_placed_where_its_instrument_was_when_it_was_measured(results, tmp_path):
     mounting = {"forward_m": -1.0, "starboard_m": 0.5, "units": {"cdom": "ppb"}}
     boat = MadeUpBoat(marks()[1:2], settings={"instruments": {"sonde": mounting}})
