@@ -1,149 +1,177 @@
-"""Time and memory of planning round land, each case in a process of its own, start-up and reading included.
+"""Time, memory and length of planning round land, each case in a process of its own, start-up and reading included.
 
-python benchmarks/water.py [--quick]
+python -m benchmarks.water [WORD]
+
+WORD picks the cases whose names hold it. Real lakes are read from the folder that WHERRY_TEST_DATA names. It exits with
+1 if a case is too slow or too large, its route is over 1 % longer than that of release 0.1.0, or it breaks the margin.
 """
 
 import argparse
+import functools
 import json
-import math
 import os
 import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
+from benchmarks.lakes import archipelago, make_lake, river, snowflake, stations_on
 from planner.frame import LocalFrame
 from planner.mission import DEFAULT_MARGIN
 
-FRAME = LocalFrame(47.0, 11.0)
-PLAN = str(Path(sys.executable).with_name("wherry")), "plan", "--json"
-# Stations, vertices, islands and the lake's radius in metres.
-PLANS = [(300, 5000, 70, 3000), (3000, 5000, 70, 3000), (300, 50_000, 700, 9500), (3000, 50_000, 700, 9500)]
-SURVEYS = [(250, 5000, 70, 3000), (25, 5000, 70, 3000)]  # the lanes' spacing in place of stations
-WAYS = [(5000, 70, 3000), (200_000, 700, 9500)]
-FIND_WAY = """
-import sys, msgspec
-from planner import Fence
-from planner.water.detour import find_detour
-fence, start, goal = msgspec.json.decode(open(sys.argv[1]).read(), type=tuple[Fence, list[float], list[float]])
-print(msgspec.json.encode({"route": find_detour(fence, None, tuple(start), tuple(goal))}).decode())
-"""
+PLAN = [str(Path(sys.executable).with_name("wherry")), "plan", "--json"]
+PLANNING_PROCESS = [sys.executable, "-P", "-m", "onboard.daemon.planning_process"]
+MOST_MEGABYTES = 250  # a Zero 2 W has 418, for the system and the daemon too
+ROUNDING = 0.002  # metres
 
 
-def ragged_ring(random: np.random.Generator, centre: np.ndarray, radius: float, vertices: int) -> np.ndarray:
-    """A shore with bays and capes of every size."""
-    waves = np.arange(vertices // 2 + 1)
-    spectrum = random.normal(size=(len(waves), 2)) @ [1, 1j] * (waves > 1) / np.maximum(waves, 1) ** 1.3
-    wobble = np.fft.irfft(spectrum, vertices)
-    angles = np.linspace(0, math.tau, vertices, endpoint=False)
-    radii = radius * (1 + 0.3 * wobble / np.abs(wobble).max())
-    return centre + radii[:, None] * np.column_stack([np.cos(angles), np.sin(angles)])
+class Lake(NamedTuple):
+    water: shapely.Polygon
+    frame: LocalFrame = LocalFrame(47.0, 11.0)
+
+    def rings(self) -> list[np.ndarray]:
+        return [self.frame.to_geo_array(shapely.get_coordinates(ring)) for ring in shapely.get_rings(self.water)]
 
 
-def make_lake(random: np.random.Generator, vertices: int, islands: int, radius: float) -> shapely.Polygon:
-    """Half of the vertices are the islands'."""
-    each, size = vertices // 2 // islands, 0.35 * radius / math.sqrt(islands)
-    shore = ragged_ring(random, np.zeros(2), radius, vertices - each * islands)
-    room = shapely.Polygon(shore[:: len(shore) // 500]).buffer(-1.5 * size - radius / 50)
-    centres: list[np.ndarray] = []
-    while len(centres) < islands:
-        centre = scatter(random, room, 1)[0]
-        if not centres or np.hypot(*(centres - centre).T).min() > 2.7 * size:
-            centres.append(centre)
-    return shapely.Polygon(shore, [ragged_ring(random, centre, size, each) for centre in centres])
+def real(name: str) -> Lake | None:
+    path = Path(os.environ.get("WHERRY_TEST_DATA", ""), "waters", f"{name}.geojson")
+    if not path.exists():
+        return None
+    drawn = shapely.get_parts(shapely.from_geojson(path.read_text()))[0]
+    frame = LocalFrame(drawn.centroid.y, drawn.centroid.x)
+    return Lake(shapely.transform(drawn, lambda points: frame.to_local_array(points[:, ::-1])), frame)
 
 
-def scatter(random: np.random.Generator, area: shapely.Polygon, count: int) -> np.ndarray:
-    points = random.uniform(area.bounds[:2], area.bounds[2:], (10 * count + 50, 2))
-    return points[shapely.contains_xy(area, points)][:count]
+def made_up(make: Callable[..., shapely.Polygon], *sizes: float) -> Callable[[], Lake]:
+    return functools.cache(lambda: Lake(make(np.random.default_rng(0), *sizes)))
 
 
-def stations_on(random: np.random.Generator, lake: shapely.Polygon, count: int) -> np.ndarray:
-    points, shore = scatter(random, lake, 2 * count), lake.boundary
-    shapely.prepare(shore)
-    return points[~shapely.dwithin(shore, shapely.points(points), 3 * DEFAULT_MARGIN)][:count]
+LAKES: dict[str, Callable[[], Lake | None]] = {
+    "Silach": lambda: real("lake-silach"),
+    "Walchensee": lambda: real("walchensee"),
+    "5,000 corners, 70 islands": made_up(make_lake, 5000, 70, 3000),
+    "50,000 corners, 700 islands": made_up(make_lake, 50_000, 700, 9500),
+    "50,000 corners, 3,000 islands": made_up(archipelago, 50_000, 3000, 9500),
+    "49,152 corners, fractal": lambda: Lake(snowflake(7, 5000)),
+    "200,000 corners, 700 islands": made_up(make_lake, 200_000, 700, 9500),
+    "200,000 corners, 10,000 islands": made_up(archipelago, 200_000, 10_000, 9500),
+    "196,608 corners, fractal": lambda: Lake(snowflake(8, 9500)),
+    "200,000 corners, river": made_up(river, 200_000, 40_000, 60),
+}
 
 
-def rings_of(lake: shapely.Polygon) -> list[np.ndarray]:
-    return [FRAME.to_geo_array(ring.coords) for ring in shapely.get_rings(lake)]
+class Case(NamedTuple):
+    job: str  # "survey", "stations" or "way home"
+    size: int  # the spacing, or the number of stations
+    lake: str
+    most_seconds: float
+    released_km: float  # the length that release 0.1.0 plans
+    margin: float = DEFAULT_MARGIN
+
+    @property
+    def name(self) -> str:
+        job = {"survey": f"Survey at {self.size} m", "stations": f"{self.size:,} stations", "way home": "Way home"}
+        return f"{job[self.job]}; {self.lake}{'' if self.margin == DEFAULT_MARGIN else f'; margin {self.margin:g} m'}"
 
 
-def saved(lake: shapely.Polygon, folder: Path) -> str:
-    path = folder / "lake.geojson"
-    path.write_text(json.dumps({"type": "Polygon", "coordinates": [r[:, ::-1].tolist() for r in rings_of(lake)]}))
-    return str(path)
+CASES = [
+    Case("survey", 50, "Silach", 2, 0),
+    Case("survey", 50, "Silach", 2, 0, margin=0.5),
+    Case("survey", 50, "Walchensee", 2, 0),
+    Case("survey", 250, "5,000 corners, 70 islands", 2, 0),
+    Case("survey", 50, "5,000 corners, 70 islands", 2, 0),
+    Case("stations", 300, "Silach", 2, 0),
+    Case("stations", 300, "50,000 corners, 700 islands", 2, 0),
+    Case("stations", 300, "50,000 corners, 700 islands", 2, 0, margin=0.5),
+    Case("stations", 300, "50,000 corners, 3,000 islands", 2, 0),
+    Case("stations", 300, "49,152 corners, fractal", 2, 0),
+    Case("stations", 3000, "50,000 corners, 700 islands", 10, 0),
+    Case("way home", 0, "Silach", 1, 0),
+    Case("way home", 0, "200,000 corners, 700 islands", 1, 0),
+    Case("way home", 0, "200,000 corners, 700 islands", 1, 0, margin=1),
+    Case("way home", 0, "200,000 corners, 10,000 islands", 1, 0),
+    Case("way home", 0, "196,608 corners, fractal", 1, 0),
+    Case("way home", 0, "200,000 corners, river", 1, 0),
+]
 
 
-def measure(case: str, command: list[str], lake: shapely.Polygon, folder: Path) -> None:
-    """Prints a row of the table. The peak is read while the child runs: its own count would start at this process's."""
-    began, peak = time.perf_counter(), 0
-    with (folder / "out.json").open("w") as out:
-        child = subprocess.Popen(command, stdout=out, stderr=subprocess.PIPE, text=True)
-        before = os.times()
+def prepare(case: Case, lake: Lake, folder: Path) -> list[str]:
+    """Writes the case's files, one of them its standard input, and returns its command."""
+    random = np.random.default_rng(1)
+    (folder / "in").write_text(way_home(random, lake, case.margin) if case.job == "way home" else "")
+    if case.job == "way home":
+        return PLANNING_PROCESS
+    shore, table = folder / "lake.geojson", folder / "stations.csv"
+    shore.write_text(json.dumps({"type": "Polygon", "coordinates": [ring[:, ::-1].tolist() for ring in lake.rings()]}))
+    if case.job == "survey":
+        return [*PLAN, "--survey", str(shore), "--spacing", str(case.size), "--margin", str(case.margin)]
+    positions = lake.frame.to_geo_array(stations_on(random, lake.water, case.size))
+    np.savetxt(table, positions, "%.8f", ",", header="lat,lon", comments="")
+    return [*PLAN, str(table), "--fence", str(shore), "--margin", str(case.margin)]
+
+
+def way_home(random: np.random.Generator, lake: Lake, margin: float) -> str:
+    """The daemon's request for a way from the west end of a lake to the place furthest from there."""
+    outline, *holes = (ring[:-1].tolist() for ring in lake.rings())
+    points = stations_on(random, lake.water, 2000)
+    start = points[points[:, 0].argmin()]
+    start, goal = lake.frame.to_geo_array([start, points[np.hypot(*(points - start).T).argmax()]]).tolist()
+    fence = {"water": [{"type": "polygon", "outline": outline, "holes": holes}]}
+    return json.dumps({"type": "_Detour", "fence": fence, "margin": margin, "start": start, "goal": goal})
+
+
+def run(command: list[str], folder: Path) -> tuple[float, float]:
+    """CPU seconds and peak MB. The peak is read while the child runs: its own count would start at this process's."""
+    peak, before = 0, os.times()
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the daemon has it
+    with (folder / "in").open() as given, (folder / "out").open("w") as out:
+        child = subprocess.Popen(command, stdin=given, stdout=out, stderr=subprocess.PIPE, text=True)
         while child.poll() is None:
             status = Path(f"/proc/{child.pid}/status").read_text().partition("VmHWM:")[2].split()
             peak = int(status[0]) if status else peak
             time.sleep(0.01)
-    seconds, cpu = time.perf_counter() - began, sum(os.times()[2:4]) - sum(before[2:4])
     if child.returncode:
-        sys.exit(f"{case}: {child.communicate()[1]}")
-    route = FRAME.to_local_array(json.loads((folder / "out.json").read_text())["route"])
-    track = shapely.LineString(route)
-    shore = lake.boundary
+        sys.exit(f"{child.communicate()[1]}{(folder / 'out').read_text()}")
+    return sum(os.times()[2:4]) - sum(before[2:4]), peak / 1024
+
+
+def measure(case: Case, lake: Lake, folder: Path) -> bool:
+    """Prints a row of the table, and returns whether the case passes."""
+    seconds, megabytes = run(prepare(case, lake, folder), folder)
+    answer = json.loads((folder / "out").read_text())
+    route = lake.frame.to_local_array(answer if case.job == "way home" else answer["route"])
+    track, shore = shapely.LineString(route), lake.water.boundary
     shapely.prepare(shore)
-    clearance = shapely.shortest_line(shore, track).length
-    print(f"| {case} | {seconds:.1f} | {cpu:.1f} | {peak / 1024:.0f} | {track.length / 1000:.1f} | {clearance:.2f} |")
-
-
-def time_plan(folder: Path, stations: int, vertices: int, islands: int, radius: float) -> None:
-    random = np.random.default_rng(0)
-    lake = make_lake(random, vertices, islands, radius)
-    table = folder / "stations.csv"
-    positions = FRAME.to_geo_array(stations_on(random, lake, stations))
-    np.savetxt(table, positions, "%.8f", ",", header="lat,lon", comments="")
-    command = [*PLAN, str(table), "--fence", saved(lake, folder)]
-    measure(f"Plan {len(positions):,} stations; {vertices:,} vertices, {islands} islands", command, lake, folder)
-
-
-def time_survey(folder: Path, spacing: float, vertices: int, islands: int, radius: float) -> None:
-    lake = make_lake(np.random.default_rng(0), vertices, islands, radius)
-    command = [*PLAN, "--survey", saved(lake, folder), "--spacing", str(spacing)]
-    measure(f"Survey at {spacing} m; {vertices:,} vertices, {islands} islands", command, lake, folder)
-
-
-def time_ways(folder: Path, vertices: int, islands: int, radius: float) -> None:
-    random = np.random.default_rng(0)
-    lake = make_lake(random, vertices, islands, radius)
-    outline, *holes = (ring[:-1].tolist() for ring in rings_of(lake))
-    fence = {"water": [{"type": "polygon", "outline": outline, "holes": holes}]}
-    points = stations_on(random, lake, 2000)
-    start = points[points[:, 0].argmin()]
-    apart = np.hypot(*(points - start).T)
-    for name, goal in (
-        ("of about 1 km", points[np.abs(apart - 1000).argmin()]),
-        ("right across", points[apart.argmax()]),
-    ):
-        (folder / "query.json").write_text(json.dumps([fence, FRAME.to_geo(*start), FRAME.to_geo(*goal)]))
-        command = [sys.executable, "-c", FIND_WAY, str(folder / "query.json")]
-        measure(f"One detour {name}; {vertices:,} vertices, {islands} islands", command, lake, folder)
+    clearance, km = shapely.shortest_line(shore, track).length, track.length / 1000
+    checks = {
+        "slow": seconds < case.most_seconds,
+        "large": megabytes < MOST_MEGABYTES,
+        "long": km <= 1.01 * case.released_km,
+        "too near land": clearance >= case.margin - ROUNDING and lake.water.contains(shapely.Point(route[0])),
+    }
+    misses = ", ".join(miss for miss, passed in checks.items() if not passed)
+    print(f"| {case.name} | {seconds:.2f} | {megabytes:.0f} | {km:.3f} | {clearance:.3f} | {misses} |", flush=True)
+    return not misses
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="only the smallest lake")
-    cases = slice(1 if parser.parse_args().quick else None)
-    print("| Case | Seconds | CPU seconds | Peak MB | Route, km | Nearest land, m |\n|---|---|---|---|---|---|")
+    parser.add_argument("word", nargs="?", default="")
+    word, passed = parser.parse_args().word, True
+    print("| Case | CPU seconds | Peak MB | Route, km | Nearest land, m | Missed |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        for plan in PLANS[cases]:
-            time_plan(Path(folder), *plan)
-        for survey in SURVEYS[cases]:
-            time_survey(Path(folder), *survey)
-        for way in WAYS[cases]:
-            time_ways(Path(folder), *way)
+        for case in (case for case in CASES if word in case.name):
+            if lake := LAKES[case.lake]():
+                passed &= measure(case, lake, Path(folder))
+            else:
+                print(f"| {case.name} | Skipped: set WHERRY_TEST_DATA |")
+    sys.exit(not passed)
 
 
 if __name__ == "__main__":

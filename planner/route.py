@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from planner.errors import MissionError
 from planner.frame import LocalFrame, geodesics, leg_lengths
 from planner.mission import LatLon, Mission, Plan, PlanOptions
+from planner.progress import stage
 from planner.solvers import Solver, solver_named
 from planner.transects import favouring_transects, other_ends, with_whole_transects
 from planner.tsp.solve import Tour
@@ -33,6 +34,7 @@ class _BuiltRoute(NamedTuple):
     length: float
 
 
+@stage("Planning the route")
 def plan_route(mission: Mission, options: PlanOptions) -> Plan:
     """Orders the waypoints, unless the file's order is kept, and builds the route through them and round any land.
 
@@ -72,7 +74,8 @@ def _plan_one_route(mission: Mission, options: PlanOptions) -> "tuple[Plan, Deto
         order = with_whole_transects(tour.order, ends, closed)
         built, interrupted = _build_route(stops, order, closed, detours), tour.interrupted
 
-    file_order_length = _estimated_file_order_length(distances, closed)
+    estimated = distances if detours and detours.estimates_distances() else None
+    file_order_length = _estimated_file_order_length(estimated, closed)
     if built is None or file_order_length <= _CLEARLY_LONGER * built.length:
         in_file_order = _build_route(stops, list(range(len(stops))), closed, detours)
         file_order_length = in_file_order.length
@@ -132,11 +135,7 @@ def _distances_round_land(detours: "Detours", waypoints: int) -> NDArray[np.floa
 
 def _estimated_file_order_length(distances: NDArray[np.float64] | None, closed: bool) -> float:
     """Zero if that route should be built and measured. Building thousands of legs across a lake is too slow."""
-    if distances is None:
-        return 0.0
-    from planner.water.distances import MOST_EXACT
-
-    return float(distances.diagonal(1).sum() + closed * distances[-1, 0]) if len(distances) > MOST_EXACT else 0.0
+    return 0.0 if distances is None else float(distances.diagonal(1).sum() + closed * distances[-1, 0])
 
 
 def _build_route(stops: list[LatLon], order: list[int], closed: bool, detours: "Detours | None") -> _BuiltRoute:
@@ -149,6 +148,7 @@ def _build_route(stops: list[LatLon], order: list[int], closed: bool, detours: "
     return _BuiltRoute(order, route, places[: len(order)], float(leg_lengths(route).sum()))
 
 
+@stage("Ordering the points")
 def _solve(
     solver: Solver,
     stops: list[LatLon],

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from onboard.cli.budget_options import BatteryWh, Current, Range, Reserve, parse_current, parse_reserve
+from onboard.cli.progress import showing_progress
 from onboard.errors import Refusal
 
 if TYPE_CHECKING:
@@ -259,7 +260,8 @@ def takes_planning(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         planning = Planning(**{name: arguments.pop(name) for name in shared})
-        command(planning, **arguments)
+        with showing_progress():
+            command(planning, **arguments)
 
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

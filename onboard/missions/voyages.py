@@ -1,7 +1,6 @@
 """Makes the voyage that sails a mission, or what is left of one."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from itertools import pairwise
 
 from msgspec.structs import replace
@@ -11,7 +10,7 @@ from onboard.missions.margin import smaller_margins
 from onboard.missions.samplers import sampling_seconds
 from onboard.records import GeoMark, Voyage
 from onboard.state.store import Progress
-from planner import Mission, MissionError, Plan, PlanOptions, Waypoint, plan_route
+from planner import Mission, Plan, PlanOptions, Waypoint, plan_route
 from planner.frame import distance
 from planner.mission import DEFAULT_MARGIN, Fence, LatLon
 
@@ -59,15 +58,11 @@ def detour_between(fence: Fence | None, margin: float | None, start: LatLon, goa
     if fence is None:
         return [start, goal]
 
-    from planner.water.detour import find_detour
+    from planner.water.detour import find_widest_detour
 
     # A boat may drift into a basin whose mouth the margin closes, and must still be able to come home.
     margins = smaller_margins(DEFAULT_MARGIN if margin is None else margin)
-    *wider, last = margins if margins[-1] <= _LAST_MARGIN else [*margins, _LAST_MARGIN]
-    for each in wider:
-        with suppress(MissionError):
-            return find_detour(fence, each, start, goal)
-    return find_detour(fence, last, start, goal)
+    return find_widest_detour(fence, margins if margins[-1] <= _LAST_MARGIN else [*margins, _LAST_MARGIN], start, goal)
 
 
 def out_of_reach(voyage: Voyage, limits: Limits, *, resuming: bool = False) -> str | None:

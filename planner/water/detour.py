@@ -7,17 +7,22 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely.errors import GEOSException
+from shapely.geometry.base import BaseGeometry
 
 from planner.errors import MissionError
 from planner.frame import distance
-from planner.mission import Fence, LatLon, check_margin, check_position
+from planner.mission import DEFAULT_MARGIN, Fence, LatLon, check_margin, check_position
 from planner.water.chart import Chart
-from planner.water.entry import REACH
+from planner.water.distances import MOST_EXACT
 from planner.water.legs import LegPlanner
 from planner.water.shapes import nearest, path_length
+from planner.water.waters import REACH
 
-_LONG_SHORE = 5000  # vertices
-_FIRST_REACH = 250.0  # metres: longer than any entry path into free water
+_MANY_ISLANDS = 400
+_GUIDE_ISLANDS = 30
+_CORRIDOR_ISLANDS = 150  # about as many as the first corridor holds
+_GOOD_ENOUGH = 0.005  # the share by which a path may be longer than the shortest
 _MOST_NAMED = 10
 
 
@@ -30,25 +35,56 @@ def find_detour(fence: Fence, margin: float | None, start: LatLon, goal: LatLon)
 
     Either end may lie inside the margin or a little beyond the fence. Raises MissionError if there is no path.
     """
-    check_margin(margin)
+    return find_widest_detour(fence, [DEFAULT_MARGIN if margin is None else margin], start, goal)
+
+
+def find_widest_detour(fence: Fence, margins: Sequence[float], start: LatLon, goal: LatLon) -> list[LatLon]:
+    """As `find_detour`, with the first of some falling `margins` that leaves a path."""
+    for margin in margins:
+        check_margin(margin)
     check_position(*start)
     check_position(*goal)
-    chart, direct = Chart(fence, margin, [start, goal]), distance(start, goal)
+    chart = Chart(fence, margins[0], [start, goal], quick=True)
+    if chart.unchecked:
+        with contextlib.suppress(MissionError, GEOSException):
+            return _widest(chart, margins, start, goal)
+        chart = Chart(fence, margins[0], [start, goal])
+    return _widest(chart, margins, start, goal)
 
-    def detour_on(chart: Chart) -> list[LatLon]:
-        detours = Detours(chart, [start, goal], ["The start", "The goal"], tolerated=2)
-        return [start, *detours.detour_points([0, 1])[0], goal]
 
-    # A long shore takes seconds to prepare, so look nearby first.
-    reach = _FIRST_REACH + direct / 4
-    while chart.vertices() > _LONG_SHORE and (part := chart.nearby(reach)).vertices() < chart.vertices() / 2:
+def _widest(chart: Chart, margins: Sequence[float], start: LatLon, goal: LatLon) -> list[LatLon]:
+    for margin in margins[:-1]:
         with contextlib.suppress(MissionError):
-            detour = detour_on(part)
-            # Any path that left this part of the chart would be longer, so this one is the shortest.
-            if path_length(chart.frame.to_local_array(detour)) <= math.hypot(direct, 2 * reach):
+            return _among_islands(chart.with_margin(margin), start, goal)
+    return _among_islands(chart.with_margin(margins[-1]), start, goal)
+
+
+def _among_islands(chart: Chart, start: LatLon, goal: LatLon) -> list[LatLon]:
+    """Many islands take seconds to prepare, so it looks first in a corridor along a path that ignores most."""
+    if (islands := chart.islands()) <= _MANY_ISLANDS:
+        return _detour(chart, start, goal)
+    guide = shapely.LineString(
+        chart.frame.to_local_array(_detour(chart.with_largest_islands(_GUIDE_ISLANDS), start, goal))
+    )
+    area = chart.waters.water.area
+    reach = min(_CORRIDOR_ISLANDS * area / islands / max(2 * guide.length, 1.0), guide.length / 4) + 4 * chart.margin
+    round_ends = shapely.MultiPoint(guide.coords[:: len(guide.coords) - 1]).buffer(2 * REACH + 4 * chart.margin)
+    shortest = math.inf
+    while (corridor := guide.buffer(reach, quad_segs=2).union(round_ends)).area < area / 2:
+        with contextlib.suppress(MissionError):
+            detour = _detour(chart, start, goal, corridor)
+            length = path_length(chart.frame.to_local_array(detour))
+            # No path is shorter than the guide. Failing that, stop once a wider corridor gains next to nothing.
+            if length <= (1 + _GOOD_ENOUGH) * guide.length or shortest <= (1 + _GOOD_ENOUGH / 5) * length:
                 return detour
+            shortest = length
         reach *= 3
-    return detour_on(chart)
+    return _detour(chart, start, goal)
+
+
+def _detour(chart: Chart, start: LatLon, goal: LatLon, within: BaseGeometry | None = None) -> list[LatLon]:
+    detours = Detours(chart, [start, goal], ["The start", "The goal"], tolerated=2, within=within)
+    return [start, *detours.detour_points([0, 1])[0], goal]
 
 
 class Detours:
@@ -57,13 +93,20 @@ class Detours:
     The constructor raises UnreachableStops, which names any stops that cannot be reached.
     """
 
-    def __init__(self, chart: Chart, stops: Sequence[LatLon], names: Sequence[str], tolerated: int) -> None:
+    def __init__(
+        self,
+        chart: Chart,
+        stops: Sequence[LatLon],
+        names: Sequence[str],
+        tolerated: int,
+        within: BaseGeometry | None = None,
+    ) -> None:
         self.margin = chart.margin
         self.chart = chart
-        self._waters = chart.waters
         self._stops = stops
         self._names = names
         self._points = chart.frame.to_local_array(stops)
+        self._waters = chart.free_waters(self._points, within)
         self._tolerated = tolerated
         self._legs = LegPlanner(self._waters, self._points, tolerated)
         if unreachable := self._legs.unreachable:
@@ -80,6 +123,10 @@ class Detours:
             for stop in range(self._tolerated)
             if not self._legs.free[stop]
         )
+
+    def estimates_distances(self) -> bool:
+        """Whether some of `distances` may be a little too long."""
+        return self._waters.approximate or len(self._stops) > MOST_EXACT
 
     def all_straight(self) -> bool:
         return self._legs.all_straight()

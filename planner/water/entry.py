@@ -7,9 +7,7 @@ from shapely.geometry.base import BaseGeometry
 from planner.water.graph import VisibilityGraph
 from planner.water.shapes import Points, nearest, path_length, polygons
 from planner.water.simplify import simplify_detour
-from planner.water.waters import LEAST_MARGIN, Waters
-
-REACH = 100.0  # metres that a start may lie beyond the fence, and that it may sail inside the margin besides
+from planner.water.waters import LEAST_MARGIN, REACH, Waters
 
 _NARROWER = (1 / 2, 1 / 4, 1 / 16, 0)  # shares of the margin to try in a creek or a marina
 _STRAIGHT_OUT = 1.5  # in margins; a longer straight path could run close along the shore

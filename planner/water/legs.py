@@ -7,7 +7,8 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from planner.water.distances import distance_matrix
+from planner.progress import counted, stage
+from planner.water.distances import distance_matrix, quick_distance_matrix
 from planner.water.entry import entry_path
 from planner.water.graph import VisibilityGraph
 from planner.water.shapes import Points, path_length
@@ -43,8 +44,10 @@ class LegPlanner:
         """Whether every possible leg is straight, with no land in the way."""
         return not self._entry_paths and self.region.covers(shapely.MultiPoint(self._on_mesh).convex_hull)
 
+    @stage("Measuring distances over water")
     def distances(self) -> NDArray[np.float64]:
-        matrix = distance_matrix(self._waters.mesh(self.region), self._on_mesh)
+        measure = quick_distance_matrix if self._waters.approximate else distance_matrix
+        matrix = measure(self._waters.mesh(self.region), self._on_mesh)
         for stop, entry in self._entry_paths.items():
             others = np.arange(len(matrix)) != stop
             matrix[stop, others] = matrix[others, stop] = matrix[stop, others] + path_length(entry)
@@ -61,12 +64,13 @@ class LegPlanner:
         """For each leg of a route through these stops, the points at which it turns."""
         return self.bends(list(itertools.pairwise(order)))
 
+    @stage("Finding the legs round land")
     def bends(self, pairs: Sequence[tuple[int, int]]) -> list[Points]:
         """For the leg between each pair of stops, the points at which it turns."""
         legs = np.array(pairs, dtype=np.intp).reshape(-1, 2)
         detour_points = [np.empty((0, 2))] * len(legs)
         blocked = np.flatnonzero(~self._waters.are_clear(self._ends[legs[:, 0]], self._ends[legs[:, 1]]))
-        for first in range(0, len(blocked), _LEGS_AT_ONCE):
+        for first in counted(range(0, len(blocked), _LEGS_AT_ONCE)):
             batch = blocked[first : first + _LEGS_AT_ONCE]
             graph = VisibilityGraph(self._waters.mesh(self.region), self._on_mesh[legs[batch].ravel()])
             for index, leg in enumerate(batch):

@@ -8,6 +8,9 @@ from numpy.typing import NDArray
 
 from planner.water.shapes import Points
 
+_MANY_ISLANDS = 300
+_ISLANDS_IN_A_STRIP = 60
+
 
 @dataclass(frozen=True)
 class Mesh:
@@ -19,7 +22,8 @@ class Mesh:
 
     @classmethod
     def of(cls, water: shapely.Polygon) -> "Mesh":
-        corners = shapely.get_coordinates(shapely.constrained_delaunay_triangles(water)).reshape(-1, 4, 2)[:, :3]
+        triangles = shapely.constrained_delaunay_triangles(_in_strips(water))
+        corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
         first, second = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
         clockwise = first[:, 0] * second[:, 1] < first[:, 1] * second[:, 0]
         corners[clockwise] = corners[clockwise, ::-1]
@@ -31,3 +35,18 @@ class Mesh:
         found = by_key[np.searchsorted(keys, twin_keys, sorter=by_key) % len(keys)]
         twins = np.where(keys[found] == twin_keys, found, -1)
         return cls(vertices.view(np.float64).reshape(-1, 2), origins.astype(np.intc), twins.astype(np.intc))
+
+
+def _in_strips(water: shapely.Polygon) -> list[shapely.Polygon]:
+    """Cuts up a water with many islands, since GEOS takes time in proportion to islands times vertices.
+
+    A cut ends at the shore, so it adds no vertex in open water.
+    """
+    if len(water.interiors) <= _MANY_ISLANDS:
+        return [water]
+    _, south, _, north = water.bounds
+    middles = np.sort(shapely.get_x(shapely.centroid(shapely.get_rings(water)[1:])))
+    cuts = [[(east, south - 1), (east, north + 1)] for east in middles[_ISLANDS_IN_A_STRIP::_ISLANDS_IN_A_STRIP]]
+    faces = shapely.get_parts(shapely.polygonize([water.boundary.union(shapely.MultiLineString(cuts))]))
+    shapely.prepare(water)
+    return list(faces[shapely.intersects(water, shapely.point_on_surface(faces))])

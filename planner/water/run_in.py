@@ -39,12 +39,18 @@ def run_in_point(
 
 def _room(chart: Chart, start: Points, direction: Points, most: float) -> float:
     """How far a straight line from `start` stays in free water, found by bisection."""
-    if chart.waters.has_room(start, start + most * direction):
+
+    def fits(metres: float) -> bool:
+        # The start itself is often on the margin.
+        first, last = start + min(_SHORTEST, metres) / 2 * direction, start + metres * direction
+        return chart.waters.is_clear(start, first) and chart.waters.has_room(first, last)
+
+    if fits(most):
         return most
     low, high = min(_SHORTEST, most), most
-    if not chart.waters.has_room(start, start + low * direction):
+    if not fits(low):
         return 0.0
     while high - low > _PRECISION:
         middle = (low + high) / 2
-        low, high = (middle, high) if chart.waters.has_room(start, start + middle * direction) else (low, middle)
+        low, high = (middle, high) if fits(middle) else (low, middle)
     return low

@@ -1,5 +1,6 @@
 """A fence's shapes as valid geometry, in local metres."""
 
+import itertools
 import math
 import re
 from collections.abc import Sequence
@@ -46,6 +47,13 @@ def draw(shapes: Sequence[Shape], frame: LocalFrame, *, keep_out: bool) -> tuple
     return (areas[0] if len(areas) == 1 else shapely.union_all(areas)), warnings
 
 
+def draw_unchecked(water: Polygon, keep_out: BaseGeometry, frame: LocalFrame) -> shapely.Polygon:
+    """One outline as it is drawn, with the keep-out zones as further islands. It may be invalid."""
+    corners, ring_of = _rings([water.outline, *water.holes], frame, "The outline")
+    zones = shapely.get_rings(np.array(polygons(keep_out), dtype=object))
+    return _assemble(np.append(np.asarray(shapely.linearrings(corners, indices=ring_of)), zones))
+
+
 def polygons(geometry: BaseGeometry) -> list[shapely.Polygon]:
     """The parts that have an area."""
     parts = shapely.get_parts(shapely.get_parts(geometry))
@@ -78,13 +86,15 @@ def _circle(circle: Circle, frame: LocalFrame, keep_out: bool, label: str) -> Ba
 
 
 def _polygon(polygon: Polygon, frame: LocalFrame, keep_out: bool, label: str) -> tuple[BaseGeometry, str | None]:
-    outline, *holes = (_ring(ring, frame, label) for ring in (polygon.outline, *polygon.holes))
-    drawn = shapely.Polygon(outline, holes)
+    corners, ring_of = _rings([polygon.outline, *polygon.holes], frame, label)
+    rings = np.asarray(shapely.linearrings(corners, indices=ring_of))
+    drawn = _assemble(rings)
     if drawn.length > _TANGLED * drawn.envelope.length:  # for so tangled an outline, even is_valid could take minutes
-        _check_crossings([outline, *holes], label)
+        _check_crossings(corners, ring_of, label)
     if drawn.is_valid:
         return drawn, None
-    _check_crossings([outline, *holes], label)
+    _check_crossings(corners, ring_of, label)
+    outline, *holes = rings
     cut_out = shapely.union_all([_fill(hole, "linework" if keep_out else "structure") for hole in holes])
     mended = _fill(outline, "structure" if keep_out else "linework").difference(cut_out)
     if mended.is_empty:
@@ -92,22 +102,32 @@ def _polygon(polygon: Polygon, frame: LocalFrame, keep_out: bool, label: str) ->
     return mended, f"{label} is not a valid polygon ({_flaw(drawn, frame)}) and was mended. Check it with --plot."
 
 
-def _ring(ring: Sequence[LatLon], frame: LocalFrame, label: str) -> Points:
-    if len(ring) < 3:
+def _rings(rings: Sequence[Sequence[LatLon]], frame: LocalFrame, label: str) -> tuple[Points, NDArray[np.intp]]:
+    """The corners of all the rings, with each one's first repeated at its end, and the ring that each belongs to."""
+    sizes = np.array([len(ring) for ring in rings])
+    if sizes.min() < 3:
         raise MissionError(f"{label} has a ring of fewer than three corners. Draw it again.")
-    for corner in ring:
+    closed = itertools.chain.from_iterable((*ring, ring[0]) for ring in rings)
+    positions = np.fromiter(itertools.chain.from_iterable(closed), np.float64).reshape(-1, 2)
+    for corner in positions[~(np.abs(positions) <= (90, 180)).all(axis=1)][:1].tolist():
         check_position(*corner)
-    return frame.to_local_array([*ring, ring[0]])
+    return frame.to_local_array(positions), np.repeat(np.arange(len(rings)), sizes + 1)
 
 
-def _fill(ring: Points, method: Literal["linework", "structure"]) -> BaseGeometry:
+def _assemble(rings: NDArray[np.object_]) -> shapely.Polygon:
+    """The first ring is the outline. Shapely's own constructor would loop over the holes in Python."""
+    polygon: shapely.Polygon = np.asarray(shapely.polygons(rings, indices=np.zeros(len(rings), dtype=np.intp)))[0]
+    return polygon
+
+
+def _fill(ring: shapely.LinearRing, method: Literal["linework", "structure"]) -> BaseGeometry:
     """The area inside a ring. An area that it encircles twice is inside by "structure", and outside by "linework"."""
     return shapely.MultiPolygon(polygons(shapely.make_valid(shapely.Polygon(ring), method=method)))
 
 
-def _check_crossings(rings: list[Points], label: str) -> None:
+def _check_crossings(corners: Points, ring_of: NDArray[np.intp], label: str) -> None:
     """Refuses rings with too many self-intersections. Unordered corners give millions, which take hours to repair."""
-    edges = np.asarray(shapely.linestrings(np.concatenate([np.stack([ring[:-1], ring[1:]], 1) for ring in rings])))
+    edges = np.asarray(shapely.linestrings(np.stack([corners[:-1], corners[1:]], 1)[np.diff(ring_of) == 0]))
     tree, crossings = shapely.STRtree(edges), 0
     for first in range(0, len(edges), _EDGES_AT_ONCE):
         crossings += tree.query(edges[first : first + _EDGES_AT_ONCE], "crosses").shape[1]

@@ -25,7 +25,9 @@ def clear_of_fence(chart: Chart, waypoints: Sequence[Waypoint]) -> tuple[list[La
     afloat = shapely.intersects_xy(waters.water, points[not_free])
     not_free = not_free[afloat | waters.are_near_shore(points[not_free], _ON_THE_FENCE)]
 
-    gaps = {}
+    if not len(not_free):
+        return positions, ()
+    waters, gaps = chart.free_waters(points[not_free]), {}
     for index, region in zip(not_free.tolist(), waters.region_of(points[not_free]).tolist(), strict=True):
         free = nearest_points(waters.regions[region], points[[index]])
         gap = math.dist(points[index], free[0])

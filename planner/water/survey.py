@@ -235,7 +235,7 @@ def _in_order(mission: Mission, options: PlanOptions) -> list[Waypoint]:
 
 def _reachable(chart: Chart, wanted: BaseGeometry, start: LatLon | None) -> tuple[list[shapely.Polygon], list[str]]:
     """The parts of an area in one region of free water, and a warning if much lies elsewhere."""
-    shares = shapely.intersection(chart.waters.regions, wanted)
+    shares = shapely.intersection(chart.free_waters().regions, wanted)
     sizes = shapely.area(shares)
     if not sizes.any():
         raise MissionError("None of the survey area is in free water. Check the fence, or lower --margin.")

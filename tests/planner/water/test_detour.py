@@ -177,10 +177,10 @@ def test_a_boat_beside_its_dock_does_not_put_out_first():
 
 
 @pytest.mark.parametrize("length", [100, 900, 2500])
-def test_on_a_long_shore_the_search_nearby_misses_nothing(length):
+def test_a_long_shore_gives_the_same_way_round_a_spit(length):
     water = box(-3000, -3000, 3000, 3000).difference(box(-5, -length - 100, 5, length))
     track = detour(water.segmentize(3), (-50, 0), (50, 0))
-    assert track.length == pytest.approx(detour(water, (-50, 0), (50, 0)).length, abs=0.5)
+    assert track.length == pytest.approx(detour(water, (-50, 0), (50, 0)).length, rel=0.005)
 
 
 def test_a_crossed_outline_is_mended_with_a_warning():
