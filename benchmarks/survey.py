@@ -28,6 +28,7 @@ from onboard.missions.voyages import voyage_of
 from onboard.results.deliver import deliver_logs
 from planner import Fence, Mission, PlanOptions, Polygon, plan_route
 from planner.frame import LocalFrame
+from planner.water.patterns import Patterns
 from planner.water.survey import with_widest_survey
 
 FRAME = LocalFrame(47.59, 11.34)
@@ -54,7 +55,7 @@ def lake(seed: int) -> Fence:
 def volumes(seed: int, declared: float) -> tuple[float, float]:
     """As the results give it, and in truth."""
     model, options = HULLS["otter"], PlanOptions(start=FRAME.to_geo(-60, 0), margin=MARGIN)
-    mission = with_widest_survey(Mission((), "lake"), lake(seed), SPACING, None, options, margins=[MARGIN])
+    mission = with_widest_survey(Mission((), "lake"), lake(seed), Patterns(spacing=SPACING), options, margins=[MARGIN])
     plan = plan_route(mission, options)
     settings = with_payload(bench_settings(model), SOUNDER, DeviceSettings())
     settings = replace(settings, sounder=replace(settings.sounder, latency_seconds=declared))

@@ -21,9 +21,9 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from benchmarks.lakes import archipelago, make_lake, river, snowflake, stations_on
 from planner.frame import LocalFrame
 from planner.mission import DEFAULT_MARGIN
+from tests.planner.water.large_lakes import archipelago, make_lake, river, snowflake, stations_on
 
 PLAN = [str(Path(sys.executable).with_name("wherry")), "plan", "--json"]
 PLANNING_PROCESS = [sys.executable, "-P", "-m", "onboard.daemon.planning_process"]

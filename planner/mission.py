@@ -105,6 +105,15 @@ class Fence(Struct, frozen=True, omit_defaults=True):
     warnings: tuple[str, ...] = ()  # from reading a fence file; those of a mission file are the mission's
 
 
+class LaneSet(Struct, frozen=True):
+    """The lanes of one pattern of a survey."""
+
+    pattern: str  # "shore", "lanes", "cross lines" or "sections"
+    lanes: int
+    spacing: float  # for a run along the shore, its distance from the shore
+    bearing_degrees: float | None = None  # if they are parallel
+
+
 class Survey(Struct, frozen=True):
     """The lanes whose ends are the last waypoints of a mission."""
 
@@ -113,6 +122,7 @@ class Survey(Struct, frozen=True):
     bearing_degrees: float
     margin: float = DEFAULT_MARGIN  # that the lanes were laid out with
     run_in: float = 0.0  # metres sailed in line with each lane before its start, where there is room
+    sets: tuple[LaneSet, ...] = ()  # in sailing order; `spacing` and `bearing_degrees` are those of the main one
 
 
 class Mission(Struct, frozen=True, omit_defaults=True):

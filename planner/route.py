@@ -16,6 +16,7 @@ from planner.transects import favouring_transects, other_ends, with_whole_transe
 from planner.tsp.solve import Tour
 
 if TYPE_CHECKING:
+    from planner.water.chart import Chart
     from planner.water.detour import Detours
 
 # Beyond this many metres from its centre, the projection distorts lengths enough to change the best order.
@@ -62,7 +63,8 @@ def _plan_one_route(mission: Mission, options: PlanOptions) -> "tuple[Plan, Deto
     stops = [*([start] if start else []), *(waypoint.position for waypoint in mission.waypoints)]
     first_waypoint = 1 if start else 0
     closed = options.closed and len(stops) > 1
-    detours, stops, warnings = _on_water(mission, options.margin, stops, first_waypoint)
+    listed = len(stops)
+    detours, stops, file_order, warnings = _on_water(mission, options.margin, stops, first_waypoint)
 
     reorder = not mission.survey and (not mission.ordered if options.reorder is None else options.reorder)
     distances = _distances_round_land(detours, len(mission.waypoints)) if detours and reorder else None
@@ -77,14 +79,14 @@ def _plan_one_route(mission: Mission, options: PlanOptions) -> "tuple[Plan, Deto
     estimated = distances if detours and detours.estimates_distances() else None
     file_order_length = _estimated_file_order_length(estimated, closed)
     if built is None or file_order_length <= _CLEARLY_LONGER * built.length:
-        in_file_order = _build_route(stops, list(range(len(stops))), closed, detours)
+        in_file_order = _build_route(stops, file_order, closed, detours)
         file_order_length = in_file_order.length
         if built is None or file_order_length <= built.length + 1e-6:
             built = in_file_order
 
     visits: list[int | None] = [None] * len(built.route)
     for stop, place in zip(built.order, built.places, strict=True):
-        visits[place] = stop - first_waypoint if stop >= first_waypoint else None
+        visits[place] = stop - first_waypoint if first_waypoint <= stop < listed else None
     plan = Plan(
         waypoints=mission.waypoints,
         order=tuple(visit for visit in visits if visit is not None),
@@ -105,20 +107,34 @@ def _plan_one_route(mission: Mission, options: PlanOptions) -> "tuple[Plan, Deto
 
 def _on_water(
     mission: Mission, margin: float | None, stops: list[LatLon], first_waypoint: int
-) -> tuple["Detours | None", list[LatLon], tuple[str, ...]]:
-    """The detour planner if there is a fence, the stops with any inside the margin moved out, and any warnings."""
+) -> tuple["Detours | None", list[LatLon], list[int], tuple[str, ...]]:
+    """The detour planner if there is a fence, the stops, their order in the file, and any warnings.
+
+    Stops inside the margin are moved out. The run-in points of a survey are added after the others.
+    """
     if mission.fence is None or not (mission.fence.water or mission.fence.keep_out):
-        return None, stops, ()
+        return None, *_with_run_ins(mission, None, stops)
     from planner.water.chart import Chart
     from planner.water.detour import Detours
     from planner.water.standoff import clear_of_fence
 
     chart = Chart(mission.fence, margin, stops)
     positions, moved = clear_of_fence(chart, mission.waypoints)
-    stops = [*stops[:first_waypoint], *positions]
+    stops, order, cramped = _with_run_ins(mission, chart, [*stops[:first_waypoint], *positions])
     names = ["The start"] * first_waypoint + [f'Waypoint "{waypoint.name}"' for waypoint in mission.waypoints]
+    names += ["The run-in of a lane"] * (len(stops) - len(names))
     detours = Detours(chart, stops, names, tolerated=first_waypoint)
-    return detours, stops, detours.warnings + moved
+    return detours, stops, order, detours.warnings + moved + cramped
+
+
+def _with_run_ins(
+    mission: Mission, chart: "Chart | None", stops: list[LatLon]
+) -> tuple[list[LatLon], list[int], tuple[str, ...]]:
+    if not (mission.survey and mission.survey.run_in):
+        return stops, list(range(len(stops))), ()
+    from planner.water.run_in import with_run_ins
+
+    return with_run_ins(chart, stops, mission.survey)
 
 
 def _distances_round_land(detours: "Detours", waypoints: int) -> NDArray[np.float64] | None:

@@ -9,6 +9,7 @@ import typer
 
 from onboard.cli import commands
 from onboard.cli.overview import Overview
+from onboard.cli.repeated_options import refuse_repeated_options
 from onboard.errors import Refusal
 
 
@@ -47,7 +48,9 @@ def run(arguments: list[str]) -> int:
                 remote.forward()
                 return 0
             app = remote.rerouted(app)
-        return int(app(arguments, prog_name="wherry", standalone_mode=False) or 0)
+        command = typer.main.get_command(app)
+        refuse_repeated_options(command, arguments)
+        return int(command(arguments, prog_name="wherry", standalone_mode=False) or 0)
     except typer.Exit as ending:
         return ending.exit_code
     except typer.Abort:

@@ -7,6 +7,7 @@ import msgspec
 
 from onboard.logs.wording import duration_text
 from planner import Fence, Plan
+from planner.mission import LaneSet
 
 if TYPE_CHECKING:
     from planner.water.summary import WaterSummary
@@ -72,10 +73,10 @@ def _describe_route(plan: Plan) -> str:
     count = len(plan.waypoints)
     route = f"{'A closed' if plan.closed else 'An open'} route of {plan.length:,.2f} m"
     if survey := plan.survey:
-        lanes = f"{_counted(survey.lanes, 'lane')}, {survey.spacing:g} m apart"
+        sets = survey.sets or [LaneSet("lanes", survey.lanes, survey.spacing, survey.bearing_degrees)]
         stations = count - 2 * survey.lanes
         first = f"through {_counted(stations, 'point')} and then " if stations else ""
-        return f"{route} {first}along {lanes}, on a bearing of {survey.bearing_degrees:g}°."
+        return f"{route} {first}along {'; then '.join(map(_describe_set, sets))}."
     if transects := len({waypoint.transect for waypoint in plan.waypoints} - {None}):
         route += f" along {_counted(transects, 'transect')} and"
     if len(plan.sorties) > 1:  # the file's order as one route is nothing to compare these with
@@ -83,6 +84,13 @@ def _describe_route(plan: Plan) -> str:
         return f"{route} through {_counted(count, 'point')}.{order}"
     order = describe_order(plan.length, plan.file_order_length, plan.reordered, " m")
     return f"{route} through {_counted(count, 'point')}. {order}"
+
+
+def _describe_set(lanes: LaneSet) -> str:
+    if lanes.pattern == "shore":
+        return f"the shore, {lanes.spacing:g} m out, in {_counted(lanes.lanes, 'leg')}"
+    bearing = "" if lanes.bearing_degrees is None else f", on a bearing of {lanes.bearing_degrees:g}°"
+    return f"{_counted(lanes.lanes, lanes.pattern.removesuffix('s'))}, {lanes.spacing:g} m apart{bearing}"
 
 
 def _describe_actions(plan: Plan) -> list[str]:

@@ -5,7 +5,6 @@ import functools
 import inspect
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +12,7 @@ import typer
 
 from onboard.cli.budget_options import BatteryWh, Current, Range, Reserve, parse_current, parse_reserve
 from onboard.cli.progress import showing_progress
+from onboard.cli.survey_options import SurveyOptions
 from onboard.errors import Refusal
 
 if TYPE_CHECKING:
@@ -46,13 +46,6 @@ Margin = Annotated[
     float | None,
     typer.Option("--margin", metavar="METRES", help="Keep this far from the fence. Else what the boat needs, or 5."),
 ]
-SurveyFile = Annotated[
-    str | None, typer.Option("--survey", metavar="AREA", help="Cover the polygon in this file with parallel lanes.")
-]
-Spacing = Annotated[float | None, typer.Option("--spacing", metavar="METRES", help="The distance between lanes.")]
-Angle = Annotated[
-    float | None, typer.Option("--angle", metavar="DEG", help="The lanes' bearing, in place of that of least sailing.")
-]
 Crs = Annotated[
     str | None,
     typer.Option("--crs", metavar="CODE", help="The system of eastings and northings in a file that names none."),
@@ -66,17 +59,13 @@ Lakes = Annotated[
         "--lake", metavar="NAME", help="Of a file's waters, take this one, with its islands. May be repeated."
     ),
 ]
-SurveyLayer = Annotated[
-    str | None,
-    typer.Option("--survey-layer", metavar="NAME", help="The survey's layer, if the fence is in its file too."),
-]
 RequireFixed = Annotated[
     bool, typer.Option("--require-fixed", help="Sail the mission only while the receiver has an RTK fixed solution.")
 ]
 
 
 @dataclasses.dataclass(frozen=True)
-class Planning:
+class Planning(SurveyOptions):
     """What the user typed. Each field is an argument of every command marked `takes_planning`."""
 
     file: File = None
@@ -90,9 +79,6 @@ class Planning:
     solver: SolverName = "default"
     fence: FenceFile = None
     margin: Margin = None
-    survey: SurveyFile = None
-    spacing: Spacing = None
-    angle: Angle = None
     crs: Crs = None
     require_fixed: RequireFixed = False
     range_m: Range = None
@@ -101,7 +87,6 @@ class Planning:
     current: Current = None
     layers: Layers = None
     lakes: Lakes = None
-    survey_layer: SurveyLayer = None
 
     @functools.cached_property
     def source(self) -> "Source":
@@ -135,7 +120,7 @@ class Planning:
         options = self.options()
         mission, area = self._read_files(options)
         if area is not None:
-            mission = self._with_survey(mission, area, options, find_boat, find_margin)
+            mission = self.lay_out(mission, area, options, self.crs, find_boat, find_margin)
         warnings = list(mission.warnings)
         if self.margin is not None and mission.fence is None:
             warnings.append("--margin does nothing, since there is no fence. Give one with --fence.")
@@ -180,13 +165,8 @@ class Planning:
 
         if self.keep_order and self.reorder:
             raise Refusal("--keep-order and --reorder contradict each other. Give one of them.")
-        if self.survey is None and (self.spacing is not None or self.angle is not None):
-            raise Refusal("--spacing and --angle are for a survey. Give its area with --survey AREA.")
-        if self.survey is None and self.survey_layer is not None:
-            raise Refusal("--survey-layer is for a survey. Give its file with --survey AREA.")
-        if self.survey is not None and self.spacing is None:
-            raise Refusal("A survey needs the distance between its lanes. Give --spacing METRES.")
-        if [self.file, self.fence, self.survey].count("-") > 1:
+        self.check_survey()
+        if [self.file, self.fence, self.survey, self.centre_line].count("-") > 1:
             raise Refusal("Standard input can be read only once. Give - for one file, and a path for the others.")
         solver_named(self.solver)
         return PlanOptions(
@@ -203,30 +183,6 @@ class Planning:
             reserve=parse_reserve(self.reserve),
             current=parse_current(self.current),
         )
-
-    def _with_survey(
-        self,
-        mission: "Mission",
-        area: "Fence",
-        options: "PlanOptions",
-        find_boat: "Callable[[], LatLon | None]",
-        find_margin: "Callable[[Mission], float | None]",
-    ) -> "Mission":
-        """Adds the survey lanes. Their order is never changed later, so it is chosen for where the boat will start."""
-        from msgspec.structs import replace
-
-        from onboard.missions.margin import smaller_margins
-        from planner import MissionError
-        from planner.mission import DEFAULT_MARGIN
-        from planner.water.survey import with_widest_survey
-
-        assert self.spacing is not None, "`options` has checked it"
-        margins = smaller_margins(find_margin(mission) or DEFAULT_MARGIN) if self.margin is None else [self.margin]
-        survey = functools.partial(with_widest_survey, mission, area, self.spacing, self.angle, margins=margins)
-        if options.start is None and (boat := find_boat()):
-            with suppress(MissionError):  # the boat may not be at the water yet
-                return survey(replace(options, start=boat))
-        return survey(options)
 
 
 def parse_start(text: str | None) -> "LatLon | None":

@@ -22,7 +22,7 @@ from planner.tsp.strategy import TourSearch
 _GRACE_SECONDS = 0.004  # the least that a search is given
 _GRAPH_SHARE = 0.45  # of the time limit, for the neighbour graph; the rest is needed to build a tour
 _MATRIX_GRAPH_SHARE = 0.1  # after this, matrix rows are scanned only if the embedding has been missing neighbours
-_BRIEF_EFFORT = 0.1
+_BRIEF_MEMBERS = 24
 _OUTPUT_SECONDS = 2e-7  # reserved for each point, to convert and return the result
 
 
@@ -73,8 +73,8 @@ def solve_matrix(
 
 
 def solve_matrix_briefly(distances: ArrayLike, *, seed: int = 0, start: int | None = None) -> Tour:
-    """As `solve_matrix` with no time limit, but with about a tenth of its work."""
-    return _solve(Distances.of_matrix(distances), Request(seed=seed, start=start), _BRIEF_EFFORT)
+    """As `solve_matrix` with no time limit, but with a small population: quicker, and a little longer."""
+    return _solve(Distances.of_matrix(distances), Request(seed=seed, start=start), _BRIEF_MEMBERS)
 
 
 def distance_matrix(xy: ArrayLike, metric: str = "euclidean") -> NDArray[Any]:
@@ -87,15 +87,15 @@ def tour_length(xy: ArrayLike, order: ArrayLike, metric: str = "euclidean", clos
     return Distances.of_points(xy, metric).length(order, closed)
 
 
-def _solve(distances: Distances, request: Request, effort: float = 1.0) -> Tour:
+def _solve(distances: Distances, request: Request, members: int | None = None) -> Tour:
     request.check_start(distances.count)
     if distances.count == 0:
         return Tour([], distances.length([]))
-    route = request.run(partial(_shortest_route, distances, request, effort))
+    route = request.run(partial(_shortest_route, distances, request, members))
     return Tour(route.tolist(), distances.length(route, request.closed), request.deadline.stopped)
 
 
-def _shortest_route(distances: Distances, request: Request, effort: float) -> NDArray[np.intc]:
+def _shortest_route(distances: Distances, request: Request, members: int | None) -> NDArray[np.intc]:
     deadline, closed = request.deadline, request.closed
     # Without a time limit the answer depends on the number of threads, and must not depend on the machine.
     threads = min(request.threads, (os.cpu_count() or 1) if deadline.limited else MAX_THREADS)
@@ -113,7 +113,7 @@ def _shortest_route(distances: Distances, request: Request, effort: float) -> ND
         if distances.tabulated and 0 < (length := distances.length(route, closed)) < ceiling / 1e6:
             ceiling = 2.0 * length
         else:
-            return costs.route(search.run(threads, effort)) if search else route
+            return costs.route(search.run(threads, members)) if search else route
 
 
 def _begin_search(costs: Costs, tabulated: bool, deadline: Deadline, seed: int) -> TourSearch | None:

@@ -80,8 +80,8 @@ class TourSearch:
             before - deadline.seconds_left
         )
 
-    def run(self, threads: int, effort: float = 1.0) -> Cycle:
-        """`effort` scales the population, if there is no time limit."""
+    def run(self, threads: int, members: int | None = None) -> Cycle:
+        """Without a time limit, `members` sets the size of the population."""
         before = self._deadline.seconds_left
         self._run_local_search()
         seconds_per_search = before - self._deadline.seconds_left
@@ -91,7 +91,7 @@ class TourSearch:
             if self._deadline.limited:
                 self._run_until_deadline(seconds_per_search)
             else:
-                self._run_fixed_effort(effort)
+                self._run_fixed_effort(members)
         return self.best
 
     def _run_local_search(self) -> None:
@@ -118,9 +118,9 @@ class TourSearch:
             if cycle is not None:
                 self.best = self._workers[0].local_search.improved(cycle, self._deadline, _SHALLOW_DEPTH)
 
-    def _run_fixed_effort(self, effort: float) -> None:
+    def _run_fixed_effort(self, members: int | None) -> None:
         """Without a time limit, does about the same work for any tour from a thousand to ten thousand nodes."""
-        size = int(effort * min(self._count, 100, 80_000 // self._count))
+        size = min(self._count, members or 100, 80_000 // self._count)
         if size >= _FEWEST_MEMBERS:
             self._evolve(size, self._deadline)
             self._reorder_segments()

@@ -57,7 +57,7 @@ class Stretches(NamedTuple):
         return Stretches(first, last)
 
 
-class Shore:
+class ShoreRings:
     """The rings of a water, with their corners in one array."""
 
     def __init__(self, boundary: shapely.Geometry) -> None:

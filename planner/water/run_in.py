@@ -4,14 +4,36 @@ import math
 
 import numpy as np
 
-from planner.frame import LocalFrame
-from planner.mission import LatLon
+from planner.frame import LocalFrame, distance
+from planner.mission import LatLon, Survey
 from planner.water.chart import Chart
 from planner.water.shapes import Points
 
 _SHORTEST = 2.0  # metres; a shorter run-in is only one more corner
 _PRECISION = 0.1  # metres
 _IN_LINE = 0.5  # metres to the side of a lane's line
+
+
+def with_run_ins(
+    chart: Chart | None, stops: list[LatLon], survey: Survey
+) -> tuple[list[LatLon], list[int], tuple[str, ...]]:
+    """For stops that end with a survey's lanes: those and then the run-in points, the order of all, and any warning."""
+    first = len(stops) - 2 * survey.lanes
+    added: list[LatLon] = []
+    order, cramped = list(range(first)), 0
+    for start in range(first, len(stops), 2):
+        lane, coming_from = (stops[start], stops[start + 1], survey.run_in), stops[start - 1] if start else None
+        if point := run_in_point(chart, *lane, coming_from):
+            order.append(len(stops) + len(added))
+            added.append(point)
+        order += [start, start + 1]
+        if run_in_point(None, *lane, coming_from):
+            cramped += point is None or distance(point, stops[start]) < survey.run_in / 2
+    warning = (
+        f"{cramped:,} of the lanes begin too near the fence for even half of the run-in. To make room, draw the survey "
+        "area further from the shore, and give the shore with --fence."
+    )
+    return [*stops, *added], order, (warning,) if cramped else ()
 
 
 def run_in_point(

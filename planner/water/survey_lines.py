@@ -1,6 +1,8 @@
 """Boustrophedon survey lanes over an area, and the order in which to sail them. Lane k has ends 2k and 2k + 1."""
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -11,21 +13,30 @@ from planner.errors import MissionError
 from planner.water.shapes import Points
 
 MOST_LANES = 1500
+SHORTEST_LANE = 1.0  # metres; shorter lanes are dropped
 
-_SHORTEST_LANE = 1.0  # metres; shorter lanes are dropped
 _LEEWAY = 0.01  # of the spacing, by which an area may be wider than its lanes cover
+_STRIPS = 12  # to a spacing
 
 
 class TooManyLanes(MissionError):
     def __init__(self) -> None:
-        super().__init__(f"A survey is limited to {MOST_LANES:,} lanes. Give a wider --spacing, or split the area.")
+        super().__init__(f"A survey is limited to {MOST_LANES:,} lanes. Give a wider spacing, or split the area.")
 
 
-def lane_ends(areas: list[shapely.Polygon], spacing: float, angle: float) -> Points:
+class _Outline(NamedTuple):
+    """The corners of an area, in metres along and across its lanes."""
+
+    along: NDArray[np.float64]
+    across: NDArray[np.float64]
+    rings: NDArray[np.intp]
+
+
+def lane_ends(areas: Sequence[BaseGeometry], spacing: float, angle: float) -> Points:
     """Lanes on a bearing of `angle` radians, centred on each area and cut wherever they leave it."""
-    axes = np.array([[math.sin(angle), math.cos(angle)], [math.cos(angle), -math.sin(angle)]])
-    lanes = np.concatenate([_cut(area, spacing, axes) for area in areas])
-    lanes = lanes[lanes[:, 1, 0] - lanes[:, 0, 0] >= _SHORTEST_LANE]
+    axes = _axes(angle)
+    lanes = np.concatenate([_cut(_turned(area, axes), spacing) for area in areas])
+    lanes = lanes[lanes[:, 1, 0] - lanes[:, 0, 0] >= SHORTEST_LANE]
     if len(lanes) > MOST_LANES:
         raise TooManyLanes
     return np.asarray(lanes.reshape(-1, 2) @ axes)
@@ -35,6 +46,36 @@ def missed_area(area: BaseGeometry, ends: Points, spacing: float) -> float:
     """Square metres that are over half a spacing from every lane, as where a lane meets the edge at a slant."""
     swaths = shapely.buffer(shapely.linestrings(ends.reshape(-1, 2, 2)), (1 + _LEEWAY) * spacing / 2, quad_segs=3)
     return area.difference(shapely.union_all(swaths)).area
+
+
+def estimated_missed_area(areas: Sequence[BaseGeometry], spacing: float, angle: float) -> float:
+    """As `missed_area` for the lanes on a bearing, but summed over narrow strips, which is several times as quick."""
+    missed = 0.0
+    for area in (_turned(area, _axes(angle)) for area in areas):
+        # Each line is laid after the one before, so that one array of positions describes them all.
+        unrolled = np.array([1, np.ptp(area.along) / spacing + 4])
+        if not len(lanes := _cut(area, spacing) @ unrolled):
+            continue
+        for shift in spacing * ((np.arange(_STRIPS) + 0.5) / _STRIPS - 0.5):
+            reach = math.sqrt(((1 + _LEEWAY) * spacing / 2) ** 2 - shift**2)
+            swaths = np.maximum.accumulate((lanes + np.array([-reach, reach])).ravel())
+            covered = np.append(0.0, (np.diff(swaths) * (np.arange(len(swaths) - 1) % 2 == 0)).cumsum())
+            strips = _cut(area, spacing, shift) @ unrolled
+            missed += float((np.diff(strips) - np.diff(np.interp(strips, swaths, covered))).sum())
+    return missed * spacing / _STRIPS
+
+
+def estimated_sailing(ends: Points) -> float:
+    """The length of some lanes and their turns, if each end leads straight to one of the two nearest other lanes."""
+    east, north = (ends - ends[0]).T.astype(np.float32)
+    squares, own = (east[:, None] - east) ** 2 + (north[:, None] - north) ** 2, np.arange(len(ends))
+    metres = np.sqrt(squares[own, own ^ 1]).sum() / 2
+    squares[own, own] = squares[own, own ^ 1] = squares.max()
+    for _ in range(2):
+        nearest = squares.argmin(axis=1)
+        metres += np.sqrt(squares[own, nearest]).sum() / 4
+        squares[own, nearest] = squares[own, own]
+    return float(metres)
 
 
 def quick_order(distances: NDArray[np.float64]) -> NDArray[np.intp]:
@@ -70,15 +111,25 @@ def whole_lanes(tour: list[int]) -> NDArray[np.intp]:
     return np.array([(end, end ^ 1) for end in entries.values()]).ravel()
 
 
-def _cut(area: shapely.Polygon, spacing: float, axes: Points) -> Points:
-    """Each lane's two ends, as metres along and across."""
-    corners, rings = shapely.get_coordinates(shapely.get_rings(area), return_index=True)
+def _axes(angle: float) -> Points:
+    return np.array([[math.sin(angle), math.cos(angle)], [math.cos(angle), -math.sin(angle)]])
+
+
+def _turned(area: BaseGeometry, axes: Points) -> _Outline:
+    corners, rings = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(area)), return_index=True)
     # A matrix product rounds its rows differently on ARM, so that a ring would not end exactly where it began.
     along, across = (corners[:, 0] * east + corners[:, 1] * north for east, north in axes)
+    return _Outline(along, across, rings)
+
+
+def _cut(area: _Outline, spacing: float, shift: float = 0.0) -> Points:
+    """Each lane's two ends, as metres along and across. They are those that it would have if moved by `shift`."""
+    along, across, rings = area
     lines = max(math.ceil(np.ptp(across) / spacing - _LEEWAY), 1)
     if lines > 2 * MOST_LANES:
         raise TooManyLanes
     first_line = (across.min() + across.max() - (lines - 1) * spacing) / 2
+    across = across - shift
 
     # `above` is the first line at or above each corner. An edge crosses the half-open range between its ends' values.
     above = np.clip(np.ceil((across - first_line) / spacing), 0, lines).astype(np.intp)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from planner.progress import stage
-from planner.water.hulls import ARC_STEPS, Shore
+from planner.water.hulls import ARC_STEPS, ShoreRings
 from planner.water.mesh import Mesh
 from planner.water.shapes import Points, polygons, simplified
 
@@ -45,11 +45,14 @@ class Waters:
     def regions(self) -> list[shapely.Polygon]:
         if self._regions is None:
             with stage("Finding the free water"):
-                tolerance = _SIMPLIFY * self.margin
-                free = _inset(simplified(self.water, tolerance), _OFFSET * self.margin)
-                self._regions = polygons(simplified(free, tolerance))
+                self._regions = self.inset(self.margin)
             shapely.prepare(self._regions)
         return self._regions
+
+    def inset(self, distance: float) -> list[shapely.Polygon]:
+        """The water that is at least this far from the shore, and at most a few hundredths further."""
+        tolerance = _SIMPLIFY * distance
+        return polygons(simplified(_inset(simplified(self.water, tolerance), _OFFSET * distance), tolerance))
 
     def between(self, stops: Points, within: BaseGeometry | None = None) -> "Waters":
         """The same waters, with regions that serve only for routes between these stops, and perhaps `within` an area.
@@ -72,7 +75,7 @@ class Waters:
         clearances[not_free] += to_shore + REACH  # so that the shore is exact along any entry path
         shapely.prepare(within)
         offset, tolerance = _OFFSET * self.margin, _SIMPLIFY * self.margin
-        hulls, lines = Shore(self._shore).hulls(offset, stops, clearances, within)
+        hulls, lines = ShoreRings(self._shore).hulls(offset, stops, clearances, within)
         strips = shapely.buffer(shapely.simplify(lines, tolerance), offset, quad_segs=ARC_STEPS)
         off_shore = within.difference(shapely.disjoint_subset_union_all(np.append(hulls, strips)))
         # No shore crosses a part, so each is all water or all land.

@@ -112,7 +112,8 @@ def _check_destination(path: Path, planning: Planning) -> None:
     if path.suffix.lower() == ".shp":
         shapefiles = path, *(gis.companion(path, name) for name in gis.COMPANIONS)
         written += [part for shapefile in shapefiles for part in gis.parts_beside(shapefile).values()]
-    for kind, given in ("mission", planning.file), ("fence", planning.fence), ("survey", planning.survey):
+    files = planning.file, planning.fence, planning.survey, planning.centre_line
+    for kind, given in zip(("mission", "fence", "survey", "centre line"), files, strict=True):
         if given and Path(given).exists() and any(each.exists() and each.samefile(given) for each in written):
             raise Refusal(f"Writing {path} would replace the {kind} file itself. Give another name.")
 

@@ -65,7 +65,7 @@ def test_a_fence_file_replaces_the_missions_water_and_keeps_its_zones(lake, stat
     [
         (Planning(), "nothing to plan"),
         (Planning(survey="area.kml"), "Give --spacing"),
-        (Planning("points.csv", angle=10), "are for a survey"),
+        (Planning("points.csv", angles=[10]), "are for a survey"),
         (Planning("-", fence="-"), "only once"),
     ],
 )
@@ -80,5 +80,5 @@ def test_a_start_with_latitude_and_longitude_swapped_gets_a_warning(examples):
 
 
 def test_a_survey_is_planned_though_the_boat_is_not_at_the_lake_yet(examples):
-    planning = Planning(survey=str(examples / "lake.geojson"), spacing=100, angle=0)
+    planning = Planning(survey=str(examples / "lake.geojson"), spacing=100, angles=[0])
     assert planning.read(lambda: (47.1, 11.1)) == planning.read()

@@ -11,6 +11,7 @@ from onboard.missions.voyages import detour_between
 from planner import Fence, Mission, MissionError, PlanOptions, Waypoint
 from planner.frame import LocalFrame
 from planner.mission import Polygon
+from planner.water.patterns import Patterns
 from planner.water.survey import with_widest_survey
 from tests.onboard.lake import DOCK
 
@@ -97,7 +98,9 @@ def test_a_detour_keeps_what_it_can_of_the_margin():
     ],
 )
 def test_a_survey_is_laid_out_and_sailed_with_the_margin_that_fits(area, margin):
-    mission = with_widest_survey(Mission(()), area, 10, 90, START, smaller_margins(ONE_WAY.metres))
+    mission = with_widest_survey(
+        Mission(()), area, Patterns(spacing=10, angles=(90,)), START, smaller_margins(ONE_WAY.metres)
+    )
     plan = plan_for_boat(mission, START, ONE_WAY)
     assert mission.survey.margin == plan.margin == margin
     assert len(plan.warnings) == (margin < 14)

@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely import box
 
-from benchmarks.lakes import archipelago, make_lake, river, snowflake, stations_on
 from planner import Fence, MissionError
 from planner.water.detour import find_detour, find_widest_detour
 from planner.water.distances import distance_matrix, quick_distance_matrix
@@ -16,6 +15,7 @@ from planner.water.mesh import Mesh
 from planner.water.shapes import path_length
 from planner.water.waters import Waters
 from tests.planner.water.lakes import MARGIN, clearance, fence_of, geo, line, random_water, scatter, shapes
+from tests.planner.water.large_lakes import archipelago, make_lake, river, snowflake, stations_on
 
 randoms = st.integers(0, 2**32).map(np.random.default_rng)
 

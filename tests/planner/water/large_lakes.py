@@ -1,4 +1,4 @@
-"""Made-up lakes for the benchmarks, in metres."""
+"""Made-up lakes with long shores, in metres. The benchmarks use them too."""
 
 import math
 
