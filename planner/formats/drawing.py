@@ -4,17 +4,18 @@ import sys
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from planner.errors import MissionError
 from planner.formats import limits, shoreline
-from planner.formats.action_columns import action_heading, is_yes_or_no
+from planner.formats.action_columns import action_heading
 from planner.formats.actions import note_actions
 from planner.formats.columns import UNITS, Header
 from planner.formats.content import Content, Outline, is_home
 from planner.formats.coordinates import parse_number
+from planner.formats.feature_names import PLAN_NAME, SAIL_ORDER
 from planner.formats.land import label
 from planner.formats.outlines import DrawnLine, add_lines
 from planner.formats.quantities import parse_quantity
@@ -25,12 +26,6 @@ from planner.formats.source import at, quoted
 from planner.formats.tags import COAST, LAND, MARSH, OTHER, SHORE, WATER, depth_of
 from planner.frame import LocalFrame
 from planner.mission import LatLon, Waypoint, check_position
-
-if TYPE_CHECKING:
-    from planner.formats.layers import LayerRecord
-
-# Fields of the layers that Wherry writes. A shapefile allows ten characters.
-SAIL_ORDER, PLAN_NAME = "sail_order", "plan_name"
 
 
 class Feature(NamedTuple):
@@ -249,20 +244,6 @@ def _enclose(lines: Sequence[Sequence[LatLon]], stations: set[LatLon]) -> bool:
     frame = LocalFrame(*lines[0][0])
     points = frame.to_local_array(list(stations))
     return any(Ring(frame.to_local_array(ring)).covers(points).any() for ring in shoreline.join(lines).rings)
-
-
-def name_of(record: "LayerRecord") -> str:
-    return record.name or name_among(record.attributes)
-
-
-def name_among(properties: Mapping[str, str]) -> str:
-    keys = tuple(key for key, value in properties.items() if value and _may_name(key, value))
-    column = _header(keys).name if keys else None
-    return "" if column is None else properties[keys[column]]
-
-
-def _may_name(key: str, value: str) -> bool:
-    return key != PLAN_NAME and not (key.casefold() == "sample" and is_yes_or_no(value))
 
 
 @lru_cache(maxsize=64)

@@ -12,8 +12,8 @@ from planner.errors import MissionError
 from planner.formats import json_text, limits
 from planner.formats.content import HOME, Content
 from planner.formats.crs import CoordinateSystem, parse_crs
-from planner.formats.drawing import name_among
 from planner.formats.export_route import ExportRoute, actions_of, settings_of
+from planner.formats.feature_names import name_among
 from planner.formats.layer_reading import read_layers
 from planner.formats.layers import Coordinates, GeometryPart, Layer, LayerRecord, polygons_of
 from planner.formats.roles import role_of_stop, with_roles

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from planner.errors import MissionError
 from planner.formats import archive, geopackage, limits, shapefiles
 from planner.formats.crs import Warn, given_crs
-from planner.formats.drawing import PLAN_NAME
+from planner.formats.feature_names import PLAN_NAME
 from planner.formats.layers import GeometryPart, Layer, counted, located
 from planner.formats.source import FilePath, Source, at, quoted
 

@@ -15,8 +15,8 @@ import shapely
 
 from planner.formats.content import HOME
 from planner.formats.crs import CoordinateSystem, Warn, parse_crs
-from planner.formats.drawing import PLAN_NAME, SAIL_ORDER
 from planner.formats.export_route import ExportRoute, actions_of, settings_of
+from planner.formats.feature_names import PLAN_NAME, SAIL_ORDER
 from planner.formats.geopackage import identifier
 from planner.formats.layers import GeometryKind
 from planner.formats.roles import ROUTE, WAYPOINT, with_roles

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from planner.formats.choice import Choice
 from planner.formats.content import Content
 from planner.formats.crs import locate
-from planner.formats.drawing import name_of
+from planner.formats.feature_names import name_of
 from planner.formats.layers import Layer, LayerRecord, counted, stated_system
 from planner.formats.roles import KEEP_OUT, meaning_of
 from planner.formats.source import at

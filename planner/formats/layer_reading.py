@@ -6,7 +6,8 @@ from planner.errors import MissionError
 from planner.formats import limits
 from planner.formats.choice import layers_to_read, listed
 from planner.formats.content import Content
-from planner.formats.drawing import Drawing, Feature, name_of
+from planner.formats.drawing import Drawing, Feature
+from planner.formats.feature_names import name_of
 from planner.formats.lakes import LakeFeatures, find_lakes
 from planner.formats.layers import Coordinates, GeometryPart, Layer, LayerRecord, counted, located, polygons_of
 from planner.formats.roles import KEEP_OUT, meaning_of

@@ -228,3 +228,16 @@ def test_a_geopackage_on_standard_input_and_a_choice_that_one_of_two_files_has(o
     refused = wherry(*options, "Tarn", input=(originals / "all.gpkg").read_bytes(), text=False)
     assert (refused.returncode, refused.stdout) == (1, b"")
     assert b'Choose from "Mere"' in refused.stderr
+
+
+@pytest.mark.parametrize(
+    "properties",
+    [
+        {"LAKE_NAME": "Mere", "STATION_NA": "right"},
+        {"WAYPOINT_I": "right", "NOTES": "inlet"},
+        {"COUNTY_NAM": "Rock", "QUAD_NAME": "East", "pw_basin_n": "right"},
+    ],
+    ids=str,
+)
+def test_the_name_among_fields_that_a_shapefile_has_cut_short(read, properties):
+    assert read(geojson(station(1, 1, **properties))).waypoints[0].name == "right"

@@ -1,5 +1,6 @@
 """Shores that are drawn as lines."""
 
+import json
 import math
 import random
 from itertools import pairwise
@@ -7,8 +8,9 @@ from itertools import pairwise
 import pytest
 
 from planner import MissionError
+from planner.water.summary import summarise
 from tests.planner.formats.maps import afloat, box, counts, line, loop, place, station
-from tests.planner.formats.samples import area, geojson, gpx
+from tests.planner.formats.samples import area, feature, geojson, gpx
 
 CORNERS = [(0, 0), (20, 0), (20, 20), (12, 20), (12, 10), (8, 10), (8, 20), (0, 20), (0, 0)]  # with a peninsula
 ISLAND = [(2, 2), (6, 2), (6, 6), (2, 6), (2, 2)]
@@ -112,3 +114,19 @@ def test_pieces_of_shore_that_are_classed_by_what_lines_them_are_joined(fence_of
         afloat(fence_of(geojson(line(*CORNERS[:4], FEATURE="Rock"), line(*CORNERS[3:], FEATURE="Marsh"))), 1, 25)
         == "WL"
     )
+
+
+@pytest.mark.parametrize("name", ["estany-de-l-illa", "lake-silach", "walchensee"])
+def test_a_real_lake_is_the_same_however_it_is_drawn(shared_data, fence_of, name):
+    text = (shared_data / "waters" / f"{name}.geojson").read_text()
+    rings, chance = json.loads(text)["features"][0]["geometry"]["coordinates"], random.Random(0)
+    pieces = [
+        ring[first : first + 8][:: chance.choice([1, -1])] for ring in rings for first in range(0, len(ring) - 1, 7)
+    ]
+    chance.shuffle(pieces)
+    apart = [feature("Polygon", [ring]) for ring in rings]
+    expected = summarise(fence_of(text), rings[0][0][::-1])
+    for features in [feature("MultiLineString", pieces)], apart, [feature("Polygon", rings), *apart[1:]]:
+        found = summarise(fence_of(geojson(*features)), rings[0][0][::-1])
+        assert (found.waters, found.islands) == (1, len(rings) - 1)
+        assert found.hectares == pytest.approx(expected.hectares, abs=1e-3)
