@@ -128,6 +128,10 @@ def large_files() -> Iterator[LargeFile]:
     yield LargeFile("100,000 points in a plan", "mission", text('{"mission": {"items": [', items, "]}}", ","))
     rows = each_point(lambda n, x, y: f"{n + 1}\t0\t3\t16\t0\t0\t0\t0\t{y}\t{x}\t0\t1\n# {WIDE}{NOTE}\n")
     yield LargeFile("100,000 points in WPL", "mission", text("QGC WPL 110\n", rows, ""))
+    visits = each_point(lambda n, x, y: f"{WIDE} {n},2025-05-01,{y},{x},ED50,30,B{n},{NOTE}{NOTE[:150]}\r\n")
+    yield LargeFile(
+        "100,000 points in CSV", "mission", text("name,date,lat,lon,datum,dwell,bottle,note\r\n", visits, "")
+    )
     for name, suffix in ("a shapefile", ".shp"), ("a GeoPackage", ".gpkg"):
         write = partial(layer, suffix, "point", lambda: list(shapely.points(ring(MAX_POINTS))), NOTE[:250])
         yield LargeFile(f"100,000 points in {name}, zipped", "mission", zipped(write))
@@ -141,6 +145,8 @@ def large_files() -> Iterator[LargeFile]:
     shore = partial(ring, MAX_FENCE_VERTICES)
     yield LargeFile("200,000 vertices in KML", "fence", kml(lambda: [polygon(WIDE, shore())]))
     yield LargeFile("200,000 vertices in GeoJSON", "fence", geojson(lambda: [feature("Polygon", [shore()])]))
+    outline = lambda: (f"{x},{y},{NOTE[:200]}\n" for x, y in shore())  # noqa: E731
+    yield LargeFile("200,000 vertices in CSV", "fence", text("lon,lat,note\n", outline, ""))
 
     def pieces() -> Iterator[str]:
         corners = ring(MAX_FENCE_VERTICES - 1000)

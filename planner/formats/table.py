@@ -68,7 +68,7 @@ class _RowReader:
     def read(self, row: Row) -> None:
         layout = self.layout
         name = next(filter(None, (clean_name(from_csv_text(row.cell(column))) for column in self._names)), "")
-        if name.casefold() in _SUMMARIES and not row.cell(layout.order):
+        if (name or row.cell(0)).casefold() in _SUMMARIES and not row.cell(layout.order):
             self._leave_out("a summary of the rows above, so left out.", row, name)
         elif found := self._position(row):
             self._stations.add(self._station(row, name, *found))

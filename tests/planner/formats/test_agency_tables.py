@@ -37,6 +37,10 @@ def test_the_portals_stations_have_their_own_names():
     assert names(read_mission(AWKWARD / "portal-names.csv")) == ["North basin", "Deep hole", "Outlet bay"]
 
 
+def test_a_total_under_another_column_than_the_names_is_left_out(read):
+    assert names(read("agency,station,lat,lon\nX,A,47,11\nX,B,47.1,11\nTotal,,94.1,22")) == ["A", "B"]
+
+
 def test_usgs_sites():
     mission = read_mission(AWKWARD / "usgs-sites.rdb")
     assert names(mission) == ["EXAMPLE LAKE AT DAM", "EXAMPLE LAKE, DEEP HOLE"]
