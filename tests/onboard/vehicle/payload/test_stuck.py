@@ -23,11 +23,20 @@ SLOPE = [{"depth_m": 0.1 * n} for n in range(60)]
     ("history", "under_way", "seconds"),
     [
         (NOISY, False, 15),
-        ([{"ph": 8.0, "temperature_c": 12.0}], False, 60),
+        (NOISY[:12], False, 15),
+        ([{"ph": 8.02, "temperature_c": 12.37}], False, 60),
+        ([{"oxygen_mg_l": 8.1, "temperature_c": 12.3, "ph": 7.85}], False, None),
         ([{"temperature_c": 12.0625}], False, None),
         (SLOPE, True, 300),
     ],
-    ids=["noisy", "several", "coarse at rest", "a slope and then a flat bed"],
+    ids=[
+        "noisy",
+        "noisy for a short while",
+        "several",
+        "several in tenths at rest",
+        "coarse at rest",
+        "a slope and then a flat bed",
+    ],
 )
 def test_the_less_likely_a_repeat_the_sooner_it_is_a_fault(history, under_way, seconds):
     assert seconds_until_stuck(StuckDetector(None), history, under_way) == seconds
