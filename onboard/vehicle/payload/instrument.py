@@ -13,7 +13,10 @@ from onboard.vehicle.payload.stuck import StuckDetector
 SILENT, GARBLED, STUCK, IN_ERROR = "instrument-silent", "instrument-garbled", "instrument-stuck", "instrument-error"
 
 _LEAST_SILENCE = 5.0
+_FIRST_SILENCE = 35.0  # after its first reading, which does not show how slow it is
 _LEAST_LATE = 2.0
+_SLOW_PERIOD = 2.5  # a period_seconds of this or more is the owner's, and is believed
+_ASSUMED_INTERVAL = 5.0
 
 
 class InstrumentMonitor:
@@ -23,10 +26,9 @@ class InstrumentMonitor:
         self.settings = settings
         self.count = 0  # of readings
         self.working_at = -math.inf  # when it last sent more than error values
-        self.interval = period  # between its readings
         self._title = "The sounder" if name == SOUNDER else f"The instrument {name}"
         self._table = "[sounder]" if name == SOUNDER else f"[instruments.{name}]"
-        self._period = period
+        self._period = self._interval = period
         self._heard_at = -math.inf
         self._intervals: deque[float] = deque(maxlen=5)
         self._errors_since: dict[str, float] = {}  # by quantity
@@ -37,7 +39,7 @@ class InstrumentMonitor:
         elapsed = now - self._heard_at if self.count else 0.0
         if elapsed:
             self._intervals.append(elapsed)
-            self.interval = max(self._period, median_low(self._intervals))
+            self._interval = max(self._period, median_low(self._intervals))
         self._heard_at, self.count = now, self.count + 1
         good = sample.values
         if sample.flags or self._errors_since:
@@ -46,17 +48,23 @@ class InstrumentMonitor:
         if good or any(flag != "error" for flag in sample.flags.values()):
             self.working_at = now
         if good:
-            self._stuck.update(min(elapsed, 2 * self.interval), good, under_way)
+            self._stuck.update(min(elapsed, 2 * self._interval), good, under_way)
         return {**dict.fromkeys(good, "stuck"), **sample.flags} if self._stuck.stuck else sample.flags
+
+    @property
+    def interval(self) -> float:
+        """Seconds between its readings. Until that is known it counts as slow, so that the boat stops at stations."""
+        return self._interval if self._knows_interval else _ASSUMED_INTERVAL
 
     @property
     def patience(self) -> float:
         """Seconds without a reading that are a fault."""
-        return self.settings.silent_seconds or max(_LEAST_SILENCE, 3 * self.interval)
+        least = _FIRST_SILENCE if self.count == 1 and not self._knows_interval else _LEAST_SILENCE
+        return self.settings.silent_seconds or max(least, 3 * self._interval)
 
     def is_late(self, now: float) -> bool:
         """Whether a reading is overdue, which is so some time before it is a fault."""
-        return now - self.working_at > min(self.patience, max(_LEAST_LATE, 2 * self.interval))
+        return now - self.working_at > min(self.patience, max(_LEAST_LATE, 2 * self._interval))
 
     @property
     def seems_stuck(self) -> bool:
@@ -82,6 +90,10 @@ class InstrumentMonitor:
                 f"{self._table}."
             )
         return None
+
+    @property
+    def _knows_interval(self) -> bool:
+        return bool(self._intervals) or self._period >= _SLOW_PERIOD
 
     def _note_errors(self, now: float, sample: Sample) -> None:
         for quantity in sample.values.keys() | sample.flags.keys():

@@ -273,3 +273,22 @@ def test_a_float_solution_stops_no_other_mission(make_day):
     start_lane(day, 40)
     day.sail_until_idle(200)
     assert (day.visited, day.raised) == (2, [])
+
+
+def test_a_slow_instrument_gives_a_reading_at_each_station_after_a_restart(sampling_day):
+    day = sampling_day
+    day.payload.instruments.sonde_period = 12.0
+    day.restart()
+    day.sail(30, until=lambda: not day.faults)
+    day.start([(0, 20), (0, 37), (0, 55)])
+    day.sail(60, until=lambda: day.visited)
+    assert day.raised == []
+    day.sail(2)
+    day.restart()
+    del day.events[:]
+    day.sail(200, until=lambda: day.visited == 3)
+    day.commander.stop()
+    times = [each.time for each in logged(day, Measurement) if each.source == "sonde"]
+    arrivals, leavings = ([e.time for e in day.events if e.kind == kind] for kind in ("arrived", "left"))
+    stays = list(zip(arrivals, leavings, strict=True))
+    assert [any(came <= time <= went for time in times) for came, went in stays] == [True, True]
