@@ -1,13 +1,14 @@
 """Decides when the readings at a station have settled.
 
 A quantity has settled when the least-squares line through its last 10 s drifts by less than its tolerance, or by less
-than two standard errors, since noise hides a smaller drift for however long the boat waits.
+than two standard errors, since noise hides a smaller drift for however long the boat waits. The noise is estimated from
+the median second difference, because a spike or a step would swell the residuals, and so pass for settled water.
 """
 
 import math
 from collections import deque
 from collections.abc import Iterable, Mapping
-from statistics import fmean, linear_regression
+from statistics import fmean, linear_regression, median
 
 from drivers.instruments.settings import InstrumentSettings
 from drivers.readings import SOUNDER
@@ -15,6 +16,7 @@ from onboard.records import Measurement
 
 _WINDOW_SECONDS = 10.0
 _LEAST_POINTS = 4
+_STD_PER_MEDIAN = 1.4826 / math.sqrt(6)  # of white noise, from the median size of its second differences
 _USUAL_SHARE, _USUAL_LEAST = 0.002, 0.01  # the tolerance that is not set: 0.04 °C at 20 °C, and 0.016 at pH 8
 
 
@@ -30,10 +32,13 @@ class SettlingDetector:
         settings = self._instruments.get(measurement.source)
         if settings is None or measurement.time < self._since:
             return
+        for quantity in measurement.flags:
+            series = self._series.get((measurement.source, quantity))
+            if series is not None and measurement.time - series.last_time > _WINDOW_SECONDS:
+                del self._series[measurement.source, quantity]  # a probe that has failed is not waited for
         for quantity, value in measurement.values.items():
             key = measurement.source, quantity
             if quantity in measurement.flags:
-                self._series.pop(key, None)  # a probe that has failed is not waited for
                 continue
             self._unheard.discard(measurement.source)
             if key not in self._series:
@@ -58,6 +63,10 @@ class _Series:
         self._points: deque[tuple[float, float]] = deque()
         self._second: list[float] = []
 
+    @property
+    def last_time(self) -> float:
+        return self._points[-1][0]
+
     def add(self, time: float, value: float) -> None:
         points = self._points
         self._second.append(value)
@@ -72,11 +81,11 @@ class _Series:
     def _is_level(self) -> bool:
         times, values = zip(*self._points, strict=True)
         try:
-            slope, intercept = linear_regression(times, values)
-            scatter = sum((value - slope * time - intercept) ** 2 for time, value in self._points) / (len(times) - 2)
+            slope = linear_regression(times, values).slope
         except (OverflowError, ValueError):  # values near the largest float
             return False
         middle = fmean(times)
-        slope_error = math.sqrt(scatter / sum((time - middle) ** 2 for time in times))
+        bends = (abs(values[n - 1] - 2 * values[n] + values[n + 1]) for n in range(1, len(values) - 1))
+        slope_error = _STD_PER_MEDIAN * median(bends) / math.sqrt(sum((time - middle) ** 2 for time in times))
         tolerance = self._tolerance or max(_USUAL_SHARE * abs(values[-1]), _USUAL_LEAST)
         return abs(slope) <= max(tolerance / _WINDOW_SECONDS, 2 * slope_error)
