@@ -4,6 +4,7 @@ import math
 import re
 from typing import NamedTuple
 
+from drivers.instruments.error_codes import is_error_code
 from drivers.instruments.settings import LinesSettings, named_columns
 from drivers.readings import ERROR, Sample
 
@@ -85,7 +86,7 @@ class LineParser:
                 return None  # a header, a message or noise
             if math.isfinite(value) and value not in self._error_numbers:
                 values[quantity] = value
-            else:
+            if quantity not in values or is_error_code(quantity, value):
                 flags[quantity] = ERROR
         return Sample(values, flags)
 

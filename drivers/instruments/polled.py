@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from drivers.buses.hardware import Hardware
 from drivers.buses.shared_line import SharedLine, Steps
 from drivers.errors import DeviceError, GarbledError, NoReadingError, serial_failure
+from drivers.instruments.error_codes import is_error_code
 from drivers.readings import ERROR, Reading, Sample
 
 _LONGEST_SLEEP = 1.0
@@ -115,4 +116,4 @@ def no_answer(line: SharedLine, device: str, request: bytes, remedy: str) -> NoR
 def sample_of(values: Mapping[str, float], error_values: Collection[float] = (), age: float = 0.0) -> Sample:
     """Flags the values that are not finite, or are among `error_values`."""
     good = {name: value for name, value in values.items() if math.isfinite(value) and value not in error_values}
-    return Sample(good, {name: ERROR for name in values if name not in good}, age)
+    return Sample(good, {name: ERROR for name in values if name not in good or is_error_code(name, good[name])}, age)

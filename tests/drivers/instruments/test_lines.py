@@ -51,8 +51,14 @@ def test_an_error_value_is_flagged_and_the_other_columns_are_kept(value):
     assert read(f"{value},8.25\n".encode()) == [Sample({"oxygen_mg_l": 8.25}, {"temperature_c": "error"})]
 
 
+@pytest.mark.parametrize("code", [-127, 85, -99.9, 999.9, 9999])
+def test_a_code_that_no_water_temperature_can_be_is_flagged_there_alone(code):
+    (sample,) = read(f"{code},{code}\n".encode(), columns=["temperature_c", "orp_mv"])
+    assert sample == Sample({"temperature_c": code, "orp_mv": code}, {"temperature_c": "error"})
+
+
 def test_error_values_can_be_set():
-    samples = read(b"-127,dry\n-9999,1\n", error_values=[-127, "DRY"])
+    samples = read(b"-55,dry\n-9999,1\n", error_values=[-55, "DRY"])
     assert [list(sample.flags) for sample in samples] == [COLUMNS, []]
 
 
