@@ -1,6 +1,7 @@
 """The stored mission and fence as numbered items, and such items as a mission and a fence."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from onboard.bulk.decoder import decode
 from onboard.bulk.freeing import free_in_slices
 from onboard.errors import Refusal
 from onboard.mavlink.items import PackedItems, WireItem, pack
+from onboard.missions.samplers import with_output_numbers
 from onboard.state.store import StoredMission
 from onboard.vehicle.commander import Commander
 from planner import Fence, Mission, Plan, PlanOptions
@@ -112,6 +114,8 @@ class Missions:
         waypoints = stored.mission.waypoints
         if stored.items:
             return Listing(PackedItems(stored.items), {n: int(point.name) for n, point in enumerate(waypoints)})
+        with suppress(Refusal):  # the samplers have been set up anew since the upload, as `start` will say
+            waypoints = with_output_numbers(stored.mission, self._state.settings).waypoints
         stops = free_in_slices(tuple(replace(waypoints[place], name=str(place)) for place in stored.order))
         home = stored.planned_from or stored.mission.home or stops[0].position
         items = [_item_at(kinds.WAYPOINT, home, 0)] * self.first_number

@@ -13,8 +13,6 @@ from planner.mission import Mission, Sampling, Waypoint
 
 REST_SECONDS = 1.0  # between two firings, for a servo to return or a carousel to step
 
-_SAME_PULSE_US = 25.0
-
 
 class Assignment(NamedTuple):
     mission: Mission  # in which every sampling has its sampler's name and its seconds
@@ -37,7 +35,27 @@ def assign_samplers(mission: Mission, settings: DeviceSettings) -> Assignment:
         f"The mission sets {output}, which is no sampler's, so that is left out. See `number` in [samplers]."
         for output in assigner.unknown_outputs
     )
+    warnings += tuple(
+        f"The mission only moves servo {number} towards its rest, which takes no sample. See `pulse_us` in [samplers]."
+        for number in assigner.rested_servos
+        if number not in assigner.fired_servos
+    )
     return Assignment(_with_samples(mission, samples), warnings)
+
+
+def with_output_numbers(mission: Mission, settings: DeviceSettings) -> Mission:
+    """Gives each sampling the relay or servo by which a ground station knows its sampler."""
+    relays, servos, samplers = _relay_numbers(settings), _servo_numbers(settings), settings.all_samplers
+
+    def numbered(each: Sampling) -> Sampling:
+        if each.sampler in servos:
+            return replace(each, servo=servos[each.sampler], pulse_us=each.pulse_us or samplers[each.sampler].pulse_us)
+        return replace(each, relay=relays.get(each.sampler))
+
+    assigned = assign_samplers(mission, settings).mission
+    if assigned is mission:
+        return mission
+    return _with_samples(mission, [each.samples and tuple(map(numbered, each.samples)) for each in assigned.waypoints])
 
 
 def sampling_seconds(mark: GeoMark) -> float:
@@ -47,7 +65,10 @@ def sampling_seconds(mark: GeoMark) -> float:
 class _Assigner:
     def __init__(self, settings: DeviceSettings, asked: list[Sampling]) -> None:
         self.unknown_outputs: dict[str, None] = {}
+        self.rested_servos: dict[int, None] = {}
+        self.fired_servos: set[int] = set()
         self._samplers = settings.all_samplers
+        self._relays, self._servo_numbers = _relay_numbers(settings), _servo_numbers(settings)
         self._servos = settings.pwm.servos
         named = {self._named(each.sampler) for each in asked if each.sampler}
         # A lone sampler is a pump or a carousel, which fires again and again. Of several, each fills one bottle.
@@ -88,26 +109,43 @@ class _Assigner:
         return wanted if wanted in names else alike or numbered.get(wanted)
 
     def _on_relay(self, relay: int) -> str | None:
-        on_pins = [(name, each.number) for name, each in self._samplers.items() if each.pin is not None]
-        numbers = {place: name for place, (name, number) in enumerate(on_pins) if number is None}
-        numbers |= {number: name for name, number in on_pins if number is not None}
-        if relay not in numbers:
+        name = next((name for name, number in self._relays.items() if number == relay), None)
+        if name is None:
             self.unknown_outputs[f"relay {relay}"] = None
-        return numbers.get(relay)
+        return name
 
     def _on_servo(self, number: int, pulse_us: float | None) -> str | None:
-        """Of the samplers that share that servo, the one with the nearest pulse. A move to rest is no sample."""
-        pulses: dict[str | None, float] = {}
-        for name, each in self._samplers.items():
-            if each.servo is not None:
-                servo = self._servos[each.servo]
-                if number == (servo.channel + 1 if each.number is None else each.number):
-                    pulses[name] = each.pulse_us
-                    if pulse_us is not None and abs(pulse_us - servo.stop_us) <= _SAME_PULSE_US:
-                        return None
-        if not pulses:
+        """Of the samplers that share that servo, the one with the nearest pulse. A move towards rest is no sample."""
+        sharing = {name: self._samplers[name] for name, each in self._servo_numbers.items() if each == number}
+        if not sharing:
             self.unknown_outputs[f"servo {number}"] = None
-        return min(pulses, key=lambda name: abs(pulses[name] - (pulse_us or 0.0)), default=None)
+            return None
+        pulse_us = pulse_us or next(iter(sharing.values())).pulse_us
+        name = min(sharing, key=lambda name: abs(sharing[name].pulse_us - pulse_us))
+        rest_us = self._servos[sharing[name].servo or ""].stop_us
+        if abs(pulse_us - rest_us) < abs(pulse_us - sharing[name].pulse_us):
+            self.rested_servos[number] = None
+            return None
+        self.fired_servos.add(number)
+        return name
+
+
+def _relay_numbers(settings: DeviceSettings) -> dict[str, int]:
+    """A sampler has none if another is set to the number of its place."""
+    on_pins = {name: each.number for name, each in settings.all_samplers.items() if each.pin is not None}
+    return {
+        name: place if number is None else number
+        for place, (name, number) in enumerate(on_pins.items())
+        if number is not None or place not in on_pins.values()
+    }
+
+
+def _servo_numbers(settings: DeviceSettings) -> dict[str, int]:
+    return {
+        name: settings.pwm.servos[each.servo].channel + 1 if each.number is None else each.number
+        for name, each in settings.all_samplers.items()
+        if each.servo is not None
+    }
 
 
 def _with_samples(mission: Mission, samples: list[tuple[Sampling, ...] | None]) -> Mission:

@@ -6,6 +6,7 @@ import msgspec
 import pytest
 
 from onboard.mavlink.work_queues import WorkQueue
+from onboard.missions.samplers import assign_samplers
 from planner import Fence, Mission, Plan, PlanOptions, Sampling, Waypoint
 from planner.mission import Circle, Polygon
 from tests.onboard.lake import fence_of
@@ -80,6 +81,20 @@ def test_relay_and_servo_items_become_samples_and_read_back_as_sent(boat, statio
     assert released.samples == (Sampling(servo=9, pulse_us=1900, seconds=2),)
     assert {waypoint.samples for waypoint in others} == {()}
     assert station.download() == mission
+
+
+def test_the_samples_of_a_file_survive_a_download_and_an_upload(tmp_path):
+    samplers = {"pump": {"pin": 20, "seconds": 8}, "bottle": {"servo": "latch", "pulse_us": 1700}}
+    boat = Afloat(tmp_path, samplers=samplers, pwm={"servos": {"latch": {"channel": 2}}})
+    station, state = boat.connect(), boat.commander.state
+    asked = (Sampling("bottle"),), (), (Sampling("pump"),)
+    points = [Waypoint(str(n), *boat.frame.to_geo(0, 10 * n), samples=each) for n, each in enumerate(asked, 1)]
+    boat.commander.uploads.set_mission(Mission(tuple(points)), PlanOptions(reorder=False))
+    assert station.upload(station.download()) == ACCEPTED
+
+    points = assign_samplers(state.mission.mission, state.settings).mission.waypoints
+    fired = [[(each.sampler, each.seconds) for each in point.samples] for point in points]
+    assert fired == [[("bottle", 1)], [], [("pump", 8)]]
 
 
 @pytest.mark.parametrize(("reorder", "orders"), [(0, [[1, 2, 3, 4]]), (1, [[1, 4, 3, 2], [2, 3, 4, 1]])])

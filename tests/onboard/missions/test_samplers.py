@@ -49,3 +49,10 @@ def test_more_samples_than_bottles_are_refused():
 def test_the_servo_of_a_camera_is_left_out_and_does_not_silence_the_sampler_pin():
     mission, (warning,) = assigned({"pins": {"sampler": 9}}, Sampling(servo=7, pulse_us=1900))
     assert ("servo 7" in warning, mission.waypoints[0].samples) == (True, None)
+
+
+def test_a_pulse_that_is_nearer_to_rest_than_to_a_sampler_fills_no_bottle():
+    mission, warnings = assigned(ROSETTE, Sampling(servo=9, pulse_us=1400), Sampling(servo=9, pulse_us=1100))
+    assert ([len(point.samples) for point in mission.waypoints], warnings) == ([1, 0], ())
+    _, (warning,) = assigned(ROSETTE, Sampling(servo=9, pulse_us=1100))
+    assert "only moves servo 9 towards its rest" in warning
