@@ -95,7 +95,7 @@ class LinesSettings(InstrumentSettings, frozen=True, kw_only=True, tag="lines"):
     stop_bits: StopBits = 1
 
     def __post_init__(self) -> None:
-        _check_columns(self.columns)
+        _check_columns(self, self.columns)
         if self.separator is not None and set(self.separator) & set("0123456789.-\r\n"):
             raise ValueError('separator cannot hold a line end or part of a number: give one such as ";" or "\\t"')
         if self.separator is not None and (self.separator.isalpha() or self.separator == "\\t"):
@@ -180,6 +180,8 @@ class ModbusSettings(InstrumentSettings, frozen=True, kw_only=True, tag="modbus"
         known = quantities_of(self.model) if self.model else []
         for name in (name for name in self.quantities if name not in known):
             raise ValueError(f"quantities cannot have {name}: the {self.model} gives {', '.join(known)}")
+        if self.model != "ysi-exo":  # which may list parameters that have no name here
+            _refuse_unknown_quantities(self, known or list(self.registers))
 
     @property
     def line(self) -> tuple[int, Framing]:
@@ -203,7 +205,7 @@ class Sdi12Settings(InstrumentSettings, frozen=True, kw_only=True, tag="sdi12"):
     error_values: ErrorNumbers = _ERROR_VALUES
 
     def __post_init__(self) -> None:
-        _check_columns(self.columns)
+        _check_columns(self, self.columns)
         if not re.fullmatch("[0-9A-Za-z]", str(self.address)):
             raise ValueError('address must be one digit or letter, such as "0"')
         if not re.fullmatch("[MC]C?[1-9]?|RC?[0-9]", self.command):
@@ -276,10 +278,17 @@ def named_columns(columns: tuple[str, ...]) -> dict[int, str]:
     return {index: name for index, name in enumerate(columns) if name.lower() not in _SKIPPED_COLUMNS}
 
 
-def _check_columns(columns: tuple[str, ...]) -> None:
+def _check_columns(settings: InstrumentSettings, columns: tuple[str, ...]) -> None:
     if not named_columns(columns):
         raise ValueError('columns names no quantity: list the values in their order, as in ["temperature_c", "ph"]')
     _refuse_bad_names("columns", named_columns(columns).values())
+    _refuse_unknown_quantities(settings, list(named_columns(columns).values()))
+
+
+def _refuse_unknown_quantities(settings: InstrumentSettings, known: list[str]) -> None:
+    for key in "units", "settled_within":
+        for name in (name for name in getattr(settings, key) if name not in known):
+            raise ValueError(f"{key} cannot have {name}: the instrument gives {', '.join(known)}")
 
 
 def _refuse_bad_names(key: str, quantities: Iterable[str]) -> None:

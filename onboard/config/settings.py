@@ -70,9 +70,17 @@ class Settings(DeviceSettings, frozen=True, forbid_unknown_fields=True, kw_only=
     def _check_samplers(self) -> None:
         if self.pins.sampler is not None and PIN_SAMPLER in self.samplers:
             raise ValueError(f"pins.sampler and [samplers.{PIN_SAMPLER}] have one name: rename the second")
+        users: dict[tuple[object, ...], str] = {}
         for name, sampler in self.samplers.items():
-            if sampler.servo is not None and sampler.servo not in self.pwm.servos:
+            if sampler.servo is None:
+                if sampler.number is not None and (other := users.setdefault((sampler.number,), name)) != name:
+                    raise ValueError(f"samplers.{other} and samplers.{name} have one number: give each its own")
+            elif sampler.servo not in self.pwm.servos:
                 raise ValueError(f"samplers.{name}.servo needs a table [pwm.servos.{sampler.servo}], with its channel")
+            elif sampler.pulse_us == self.pwm.servos[sampler.servo].stop_us:
+                raise ValueError(f"samplers.{name}.pulse_us is where its servo rests: give the pulse that fires it")
+            elif (other := users.setdefault((sampler.servo, sampler.pulse_us), name)) != name:
+                raise ValueError(f"samplers.{other} and samplers.{name} have one servo and pulse_us: give each its own")
 
     def autopilot_config(self) -> AutopilotConfig:
         motors = [output for name, output in self.pwm.outputs.items() if name != "rudder"]

@@ -14,6 +14,8 @@ from onboard.errors import Refusal
 T = TypeVar("T")
 Key = tuple[str, ...]
 
+_ACCOUNT_KEYS = ("user", "password_file")  # a password may have been typed there, and the journal gets the message
+
 
 class _BadKey(Exception):
     def __init__(self, key: Key, problem: str) -> None:
@@ -154,7 +156,8 @@ def _check_value(key: Key, value: Any, annotation: Any, root: type) -> None:
         raise _BadKey(key, f"{'.'.join(key)} cannot be empty. It must be {describe(annotation)}.")
     if not valid:
         quotes = ", without quotes" if isinstance(value, str) and _fits_unquoted(value, annotation) else ""
-        raise _BadKey(key, f"{'.'.join(key)} cannot be {_written(value)}. It must be {describe(annotation)}{quotes}.")
+        shown = "that" if key[-1] in _ACCOUNT_KEYS else _written(value)
+        raise _BadKey(key, f"{'.'.join(key)} cannot be {shown}. It must be {describe(annotation)}{quotes}.")
 
 
 def _written(value: Any) -> str:

@@ -12,6 +12,7 @@ SECOND = EXO.replace(".a]", ".b]")
 SDI12 = SONDE.replace("lines", "sdi12")
 EZO = '[instruments.ph]\ndriver = "ezo"\ncircuit = "ph"\n'
 DS18B20 = '[instruments.t]\ndriver = "ds18b20"\n'
+SERVO = '[pwm.servos.s]\nchannel = 2\n[samplers.a]\nservo = "s"\n'
 
 
 def load(tmp_path, text):
@@ -37,6 +38,11 @@ def test_any_number_of_instruments_under_any_names(tmp_path):
         (SONDE.replace("port", "#"), "line 5: instruments.sonde.port is missing"),
         (SONDE.replace('"temperature_c"', ""), "line 8: instruments.sonde.columns names no quantity"),
         (SONDE.replace('"temperature_c"', '"ph", "ph"'), "line 8: instruments.sonde.columns has ph twice"),
+        (SONDE + "settled_within = {temperature = 1}", "line 9: .*cannot have temperature: .* gives temperature_c"),
+        (SERVO + "pulse_us = 1000", "samplers.a.pulse_us is where its servo rests"),
+        (SERVO + '[samplers.b]\nservo = "s"', "samplers.a and samplers.b have one servo and pulse_us"),
+        ("[samplers]\na = {pin = 5, number = 1}\nb = {pin = 6, number = 1}", "have one number"),
+        ("[rtk]\npassword_file = 482913", "line 6: rtk.password_file cannot be that. It must be text in quotes"),
         (SONDE + 'separator = "tab"', "line 9: instruments.sonde.separator is the character itself"),
         (SONDE.replace(".sonde", ""), r"line 5: .* write \[instruments.NAME\]"),
         (SONDE.replace("instruments", "instrument"), "line 5: instrument is not a setting. Did you mean instruments"),
