@@ -1,5 +1,6 @@
 """Checks a boat: its configuration, its Pi and its devices."""
 
+import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -37,6 +38,7 @@ def run_checks(config: Path | None, hardware: Hardware, root: Path = Path("/")) 
     yield from check_storage(Path(settings.state_dir))
     yield from check_mavlink(settings.mavlink)
     yield from _check_one_way(settings)
+    yield from _list_samplers(settings)
     if settings.pins.kill_switch is None:
         yield Finding("kill-switch", "warning", "None is configured. Fit one, and set pins.kill_switch.")
     try:
@@ -55,6 +57,14 @@ def _check_one_way(settings: Settings) -> Iterator[Finding]:
             if not motor.one_way:
                 risk = f"If the {name} ESC is one-way, it runs on its stop pulse of {motor.stop_us:g} µs."
                 yield Finding("outputs", "warning", f"{risk} Then set pwm.{name}.stop_us = {motor.min_us:g}.")
+
+
+def _list_samplers(settings: Settings) -> Iterator[Finding]:
+    for name, each in settings.all_samplers.items():
+        level = "low" if each.active_low else "high"
+        action = f"servo {each.servo} to {each.pulse_us:g} µs" if each.servo else f"GPIO{each.pin} {level}"
+        trial = f"`wherry motor-test {shlex.quote(name)}` fires it."
+        yield Finding(f"samplers.{name}", "ok", f"It sets {action} for {each.seconds:g} s. {trial}")
 
 
 def _try_devices(settings: Settings, config: Path | None, hardware: Hardware) -> Iterator[Finding]:

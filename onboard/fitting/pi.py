@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, Self
 
-from drivers import DeviceSettings
 from drivers.instruments.settings import Ds18b20Settings, EzoSettings
+from onboard.config.settings import Settings
 
 _HEADER_PORTS = ("/dev/serial0", "/dev/ttyAMA0", "/dev/ttyS0")
 _SERIAL_CONSOLE = re.compile(r"console=(?:serial0|ttyAMA0|ttyS0)\b\S*")
@@ -61,12 +61,12 @@ class Pi:
         """The port on GPIO14 and 15. A Pi 5's serial0 can be its debug connector."""
         return "/dev/ttyAMA0" if self.is_five else "/dev/serial0"
 
-    def edits(self, settings: DeviceSettings) -> list[Edit]:
+    def edits(self, settings: Settings) -> list[Edit]:
         """Every edit that these devices need, including those already made."""
         lines = self._lines()
         return [edit for each in (self._i2c, self._one_wire, self._serial, self._pwm) for edit in each(settings, lines)]
 
-    def pins_taken(self, settings: DeviceSettings) -> dict[int, str]:
+    def pins_taken(self, settings: Settings) -> dict[int, str]:
         """The header pins that a bus or the PWM uses, each with the name of its user."""
         taken = dict.fromkeys((2, 3), "I2C") if 1 in i2c_buses(settings) else {}
         taken |= dict.fromkeys((14, 15), "the UART") if _uses_uart(settings) else {}
@@ -74,15 +74,15 @@ class Pi:
             taken |= dict.fromkeys(_one_wire_pins(self._lines()) or [_ONE_WIRE_PIN], "the 1-Wire bus")
         return taken | dict.fromkeys(self._pwm_pins(self._lines()), "PWM")
 
-    def _i2c(self, settings: DeviceSettings, lines: list[str]) -> Iterator[Edit]:
+    def _i2c(self, settings: Settings, lines: list[str]) -> Iterator[Edit]:
         if 1 in i2c_buses(settings):
             yield self._add("dtparam=i2c_arm=on", "the I2C bus", _parameter(lines, "i2c_arm", "i2c", "i2c1"))
 
-    def _one_wire(self, settings: DeviceSettings, lines: list[str]) -> Iterator[Edit]:
+    def _one_wire(self, settings: Settings, lines: list[str]) -> Iterator[Edit]:
         if _uses_one_wire(settings):
             yield self._add("dtoverlay=w1-gpio", f"the 1-Wire bus on GPIO{_ONE_WIRE_PIN}", bool(_one_wire_pins(lines)))
 
-    def _serial(self, settings: DeviceSettings, lines: list[str]) -> Iterator[Edit]:
+    def _serial(self, settings: Settings, lines: list[str]) -> Iterator[Edit]:
         if not _uses_uart(settings):
             return
         overlays = {line.removeprefix("dtoverlay=").partition(",")[0] for line in lines}
@@ -98,7 +98,7 @@ class Pi:
         gone = bool(self.cmdline) and console is None
         yield Edit(f"{self.boot}/cmdline.txt", "remove", word, "a login prompt would share the UART", gone)
 
-    def _pwm(self, settings: DeviceSettings, lines: list[str]) -> Iterator[Edit]:
+    def _pwm(self, settings: Settings, lines: list[str]) -> Iterator[Edit]:
         pwm = settings.pwm
         if pwm.driver != "sysfs" or not (pwm.chip or "/sys").startswith("/sys"):
             return
@@ -150,7 +150,7 @@ class Pi:
         return sections | ({"pi3+"} if "Plus" in self.model else set())
 
 
-def i2c_buses(settings: DeviceSettings) -> set[int]:
+def i2c_buses(settings: Settings) -> set[int]:
     chips = (settings.compass, settings.imu, settings.battery, settings.pwm)
     circuits = {each.bus for each in settings.instruments.values() if isinstance(each, EzoSettings) and not each.port}
     return circuits | {chip.bus for chip in chips if chip.driver not in ("none", "nmea", "sysfs", "gpio")}
@@ -164,11 +164,11 @@ def read_text(path: Path) -> str:
         return ""
 
 
-def _uses_uart(settings: DeviceSettings) -> bool:
-    return any(port in _HEADER_PORTS for port in settings.serial_ports.values())
+def _uses_uart(settings: Settings) -> bool:
+    return any(port in _HEADER_PORTS for port in (*settings.serial_ports.values(), settings.rtk.receiver_port))
 
 
-def _uses_one_wire(settings: DeviceSettings) -> bool:
+def _uses_one_wire(settings: Settings) -> bool:
     return any(isinstance(each, Ds18b20Settings) for each in settings.instruments.values())
 
 

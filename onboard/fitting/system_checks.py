@@ -9,7 +9,7 @@ from pathlib import Path
 
 from onboard.config.file import DEFAULT_CONFIG, DEFAULT_SOCKET
 from onboard.config.settings import Settings
-from onboard.fitting.finding import Finding
+from onboard.fitting.finding import Finding, Verdict
 from onboard.fitting.install import COMMAND, DEVICE_GROUPS, ENABLED, STATE, UNIT, USER, accounts_in
 from onboard.fitting.pi import Pi, i2c_buses, read_text
 
@@ -32,8 +32,13 @@ def check_pi(settings: Settings, root: Path) -> Iterator[Finding]:
     if 1 in i2c_buses(settings) and not missing_edits and not (root / "dev/i2c-1").exists():
         yield Finding("i2c", "problem", "There is no /dev/i2c-1. Run `sudo wherry install`, and reboot.")
     if settings.pwm.driver == "sysfs" and not pi.is_five and not settings.pwm.chip:
-        for name in (name for name, output in settings.pwm.channels.items() if output.channel > 1):
+        for name in (name for name, output in settings.pwm.outputs.items() if output.channel > 1):
             yield Finding("outputs", "problem", f"Set pwm.{name}.channel to 0 or 1: this Pi has no others.")
+    if settings.pwm.driver == "sysfs" and not settings.pwm.chip:
+        verdict: Verdict = "warning" if pi.is_five else "problem"  # a Pi 5 has four, for an overlay of one's own
+        for name in settings.pwm.servos:
+            remedy = 'Put the outputs on a PCA9685, and set pwm.driver = "pca9685".'
+            yield Finding("servos", verdict, f"The motors take both of the Pi's PWM pins, so {name} has none. {remedy}")
     taken = pi.pins_taken(settings)
     for name, pin in settings.header_pins.items():
         if pin in taken:

@@ -16,7 +16,7 @@ from onboard.config.settings import load_settings
 from onboard.fitting.doctor import run_checks
 from onboard.fitting.install import UNIT
 from onboard.fitting.pi import Pi
-from onboard.fitting.system_checks import check_service_folders
+from onboard.fitting.system_checks import check_pi, check_service_folders
 from tests.conftest import ROOT
 from tests.drivers.rig import UTC
 from tests.onboard.daemon.rig import DOCK, eventually
@@ -81,6 +81,21 @@ def test_a_sound_boat_has_no_problem_and_is_sent_no_pulse(boat):
     assert boat.findings("problem") == {}
     assert boat.findings("warning").keys() == {"service", "daemon", "calibration"}
     assert boat.chip.pulse_us(0) is None
+
+
+def test_samplers_are_listed_and_a_servo_without_a_pin_is_a_problem(boat):
+    samplers = 'samplers = {pump = {pin = 22, active_low = true}, bottle.servo = "latch"}'
+    boat.edit("pwm = {", f"{samplers}\npwm = {{servos.latch.channel = 2, ")
+    boat.edit(f'chip = "{boat.root}/pwmchip0", ', "")
+    settings = load_settings(boat.root / "boat.toml")
+    assert ["PCA9685" in each.message for each in check_pi(settings, boat.root) if each.verdict != "ok"] == [True]
+    assert boat.findings("ok")["samplers.pump"].startswith("It sets GPIO22 low for 1 s. `wherry motor-test pump`")
+
+
+def test_the_uart_is_set_up_for_a_receivers_second_port(boat):
+    boat.edit("imu.", 'gps.port = "/dev/ttyACM0"\nrtk.receiver_port = "/dev/serial0"\nimu.')
+    edits = Pi.find(boat.root).edits(load_settings(boat.root / "boat.toml"))
+    assert "enable_uart=1" in [edit.line for edit in edits]
 
 
 def old_stop_pulse(boat):

@@ -4,11 +4,12 @@ import subprocess
 import msgspec
 import pytest
 
+from drivers.samplers import SamplerSettings
 from drivers.stubs.hardware import StubHardware
 from drivers.stubs.pwm import StubPwmChip
 from onboard.config.settings import Settings
 from onboard.errors import Refusal
-from onboard.fitting.motor_test import MotorTest
+from onboard.fitting.motor_test import MotorTest, SamplerTest
 from tests.onboard.daemon.rig import WHERRY, eventually
 
 KILL_SWITCH, HEARTBEAT = 17, 22
@@ -39,7 +40,7 @@ class Slipway(StubHardware):
         return self.troubles
 
     def run(self, name="left", demand=0.2, seconds=1.0):
-        return MotorTest(self.settings, name, demand, seconds).run(self, self, print)
+        return MotorTest(self.settings, name, demand, seconds).run(self, self, print)[name]
 
     @property
     def pulses(self):
@@ -53,6 +54,15 @@ def test_one_output_runs_after_the_arming_wait_and_then_stops():
     assert slipway.ticks.count((1400, 1500)) == pytest.approx(20, abs=1)
     assert slipway.heartbeats[1:5] == [True, False, True, False]
     assert slipway.pulses == (1500, 1500)
+
+
+def test_a_sampler_fires_for_its_own_time_while_the_motors_stay_stopped():
+    slipway, levels = Slipway(), []
+    settings = msgspec.structs.replace(slipway.settings, samplers={"pump": SamplerSettings(pin=5, seconds=0.5)})
+    slipway.sleep = lambda seconds: (levels.append(slipway.header.level(5)), StubHardware.sleep(slipway, seconds))
+    SamplerTest(settings, "pump", None).run(slipway, slipway, print)
+    assert levels.count(True) == pytest.approx(10, abs=1)
+    assert (set(slipway.ticks), bool(slipway.header.level(5))) == ({(1500, 1500)}, False)
 
 
 def test_nothing_runs_while_the_kill_switch_is_open():
