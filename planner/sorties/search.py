@@ -12,12 +12,14 @@ from planner.tsp.deadline import Deadline
 MOST_NODES = 4000  # their costs take 64 MB; with more, the given order is only split
 
 _NEIGHBOURS = 64
-_ITERATIONS_A_VISIT, _MOST_ITERATIONS = 1000, 200_000  # without a time limit
+_ITERATIONS_A_VISIT, _MOST_ITERATIONS = 2000, 250_000  # without a time limit
+_ITERATIONS_A_SECOND = 200_000  # roughly, to judge what a time limit allows
 _ITERATIONS_AT_ONCE = 200
-_HOT, _WARM, _COLD = 1.0, 0.3, 0.02  # temperatures, in mean distances between visits
+_ITERATIONS_TO_ANNEAL, _MOST_STARTS = 650, 4  # for each visit, to cool from hot
+_HOT, _WARM, _COLD = 3.0, 0.3, 0.03  # temperatures, in mean distances between visits
 _FIRST_PENALTY, _LEAST_PENALTY, _MOST_PENALTY, _PENALTY_STEP = 2.0, 0.05, 1000.0, 1.15
 _FEASIBLE_SHARE = 0.3  # of the iterations, which the penalty is steered to
-_FIRST_SHARE, _FEWER_SHARE, _REPAIR_SHARE = 0.5, 0.2, 0.04  # of the work
+_FIRST_SHARE, _FEWER_SHARE, _REPAIR_SHARE = 0.7, 0.15, 0.04  # of the work
 _HOPE = 0.99  # fewer sorties are tried if they could hold this share of the present cost
 _REPAIRS = 4
 _SEARCH_SHARE, _LEAST_SECONDS = 0.95, 0.02  # of the time that is left; the rest is for routing the sorties
@@ -39,14 +41,18 @@ def improve(network: Network, routes: Routes, budget: Budget, seed: int, deadlin
         found, left_out = split_as_sailed(network, [node for route in found for node in route], budget)
         if left_out:
             return routes
-    return min(routes, found, key=lambda each: (len(each), not each[0], _cost_with_cuts(network, each, budget)))
+    fee = network.cut_fee(budget.later) / 2
+    return min(
+        (routes, found),
+        key=lambda each: (len(each), not each[0], sum(sailed_costs(network, each)) + fee * _cut_ends(network, each)),
+    )
 
 
-def _cost_with_cuts(network: Network, routes: Routes, budget: Budget) -> float:
+def _cut_ends(network: Network, routes: Routes) -> int:
+    """Each cut of a lane makes two."""
     nodes = network.nodes.all
     arcs = (arc for sortie in arcs_of(routes) for arc in sortie if nodes[arc[0]].onward != arc[1])
-    cut_ends = sum((nodes[tail].onward >= 0) + nodes[head].starts_at_a_cut for tail, head in arcs)
-    return sum(sailed_costs(network, routes)) + network.cut_fee(budget.later) * cut_ends / 2
+    return sum((nodes[tail].onward >= 0) + nodes[head].starts_at_a_cut for tail, head in arcs)
 
 
 class SortieSearch:
@@ -64,16 +70,22 @@ class SortieSearch:
         self._seconds = _SEARCH_SHARE * max(deadline.seconds_left, _LEAST_SECONDS)
 
     def run(self, routes: Routes) -> Routes:
-        best = self._anneal(routes, _FIRST_SHARE, _HOT) or routes
+        """The routes' layout sets early and is then hard to change, so a small job is annealed several times."""
+        work = _ITERATIONS_A_SECOND * self._seconds if self._deadline.limited else self._iterations
+        starts = work / (_ITERATIONS_TO_ANNEAL * len(self._visits))
+        # With too little work to cool from hot, heat would only spoil the order that was given.
+        hot, best = max(_HOT * min(starts, 1) ** 1.5, 2 * _COLD), routes
+        for _ in range(count := int(min(max(starts, 1), _MOST_STARTS))):
+            best = min(self._anneal(best, _FIRST_SHARE / count, hot) or best, best, key=self._rank)
         left = 1 - _FIRST_SHARE
         while len(best) > 1 and _HOPE * self._cost(best) <= self._limits(best)[:-1].sum():
             smallest = min(range(1, len(best)), key=lambda index: len(best[index]))
-            fewer = self._anneal(best[:smallest] + best[smallest + 1 :], _FEWER_SHARE, _WARM)
+            fewer = self._anneal(best[:smallest] + best[smallest + 1 :], _FEWER_SHARE, hot)
             left -= _FEWER_SHARE
             if fewer is None:
                 break
             best = fewer
-        return self._anneal(best, max(left, _REPAIR_SHARE), _WARM) or best
+        return self._anneal(best, max(left, _REPAIR_SHARE), min(_WARM, hot)) or best
 
     def repair(self, routes: Routes) -> Routes:
         """Searches again with the measured costs of these sorties' arcs, which were too low."""
@@ -85,7 +97,7 @@ class SortieSearch:
         penalty, seed = _FIRST_PENALTY, int(self._random.integers(2**63))
         arcs = self._costs, self._reverse, self._onward, self._fee
         sisr = Sisr(*arcs, self._visits, self._neighbours, self._limits(routes), routes, penalty, seed)
-        seconds = share * self._seconds
+        seconds = min(share * self._seconds, max(self._deadline.seconds_left, _REPAIR_SHARE * self._seconds))
         stage, done = self._deadline.branch(seconds), 0
         try:
             while stage.seconds_left > 0 and (stage.limited or done < share * self._iterations):
@@ -124,6 +136,9 @@ class SortieSearch:
         if not routes[0]:  # the way home is sailed whatever it costs
             limits[0] = max(limits[0], self._cost([[]]) * (1 + _ROUNDING))
         return limits
+
+    def _rank(self, routes: Routes) -> tuple[int, float]:
+        return len(routes), self._cost(routes) + self._fee * _cut_ends(self._network, routes)
 
     def _cost(self, routes: Routes) -> float:
         return sum(float(self._costs[arc]) for arcs in arcs_of(routes) for arc in arcs)

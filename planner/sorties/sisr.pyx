@@ -25,7 +25,7 @@ cdef enum:
 
 cdef double MEAN_REMOVED = 10, LONGEST_STRING = 10, SPLIT_RATE = 0.5, SPLIT_DEPTH = 0.1, BLINK_RATE = 0.01
 cdef double EXCHANGE_RATE = 0.15
-cdef int NEAR = 16  # neighbours that a visit is tried beside
+cdef int NEAR = 8  # neighbours that a visit is tried beside
 
 
 cdef struct Place:
