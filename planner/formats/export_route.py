@@ -10,7 +10,7 @@ from planner.mission import Fence, LatLon, Mission, Plan, Waypoint
 
 ACTION = "action"
 
-_BEND = "bend"
+_BEND, _SWAP = "bend", "battery swap"
 _MOST_DECIMALS = 60  # 1e-300 would have more than a reader takes
 
 
@@ -34,7 +34,8 @@ class ExportRoute:
         # Go backwards, since a detour point takes its speed from the waypoint that it leads to.
         for (lat, lon), visit in reversed(sailed):
             if visit is None:
-                stops.append(Waypoint(_BEND, lat, lon, speed=stops[-1].speed if stops else None))
+                name = _SWAP if len(plan.sorties) > 1 and (lat, lon) == plan.route[0] else _BEND
+                stops.append(Waypoint(name, lat, lon, speed=stops[-1].speed if stops else None))
             else:  # use the route's position, which differs for a waypoint inside the margin
                 stops.append(replace(plan.waypoints[visit], lat=lat, lon=lon))
         bends = frozenset(index for index, (_, visit) in enumerate(sailed) if visit is None)

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from planner.progress import stage
 from planner.sorties.job import Budget
 from planner.sorties.network import Network, arcs_of
 from planner.sorties.sisr import Sisr
@@ -14,6 +15,7 @@ MOST_NODES = 4000  # their costs take 64 MB; with more, the given order is only 
 _NEIGHBOURS = 64
 _ITERATIONS_A_VISIT, _MOST_ITERATIONS = 2000, 250_000  # without a time limit
 _ITERATIONS_A_SECOND = 200_000  # roughly, to judge what a time limit allows
+_PACE_WITH_LANES = 0.5  # their iterations take longer, so there are fewer
 _ITERATIONS_AT_ONCE = 200
 _ITERATIONS_TO_ANNEAL, _MOST_STARTS = 650, 4  # for each visit, to cool from hot
 _HOT, _WARM, _COLD = 3.0, 0.3, 0.03  # temperatures, in mean distances between visits
@@ -27,6 +29,7 @@ _TOO_DEAR = 100.0  # budgets, in place of the infinite cost of an impossible arc
 _ROUNDING = 1e-6  # of costs in single precision
 
 
+@stage("Searching for shorter sorties")
 def improve(network: Network, routes: Routes, budget: Budget, seed: int, deadline: Deadline) -> Routes:
     """Sorties with the same visits that fit the budget as sailed, and are no worse. Ctrl-C stops the deadline."""
     if sum(map(len, routes)) < 2 or len(network.nodes.all) > MOST_NODES:
@@ -66,12 +69,13 @@ class SortieSearch:
         self._fee = network.cut_fee(budget.later) / 2 if (self._onward >= 0).any() else 0.0
         self._costs = self._matrix()
         self._neighbours, self._spacing = self._find_neighbours()
-        self._iterations = min(_ITERATIONS_A_VISIT * len(self._visits), _MOST_ITERATIONS)
+        self._pace = _PACE_WITH_LANES if (self._reverse[self._visits] != self._visits).any() else 1.0
+        self._iterations = self._pace * min(_ITERATIONS_A_VISIT * len(self._visits), _MOST_ITERATIONS)
         self._seconds = _SEARCH_SHARE * max(deadline.seconds_left, _LEAST_SECONDS)
 
     def run(self, routes: Routes) -> Routes:
         """The routes' layout sets early and is then hard to change, so a small job is annealed several times."""
-        work = _ITERATIONS_A_SECOND * self._seconds if self._deadline.limited else self._iterations
+        work = self._pace * _ITERATIONS_A_SECOND * self._seconds if self._deadline.limited else self._iterations
         starts = work / (_ITERATIONS_TO_ANNEAL * len(self._visits))
         # With too little work to cool from hot, heat would only spoil the order that was given.
         hot, best = max(_HOT * min(starts, 1) ** 1.5, 2 * _COLD), routes
@@ -98,10 +102,10 @@ class SortieSearch:
         arcs = self._costs, self._reverse, self._onward, self._fee
         sisr = Sisr(*arcs, self._visits, self._neighbours, self._limits(routes), routes, penalty, seed)
         seconds = min(share * self._seconds, max(self._deadline.seconds_left, _REPAIR_SHARE * self._seconds))
-        stage, done = self._deadline.branch(seconds), 0
+        part, done = self._deadline.branch(seconds), 0
         try:
-            while stage.seconds_left > 0 and (stage.limited or done < share * self._iterations):
-                progress = 1 - stage.seconds_left / seconds if stage.limited else done / (share * self._iterations)
+            while part.seconds_left > 0 and (part.limited or done < share * self._iterations):
+                progress = 1 - part.seconds_left / seconds if part.limited else done / (share * self._iterations)
                 temperature = self._spacing * hottest * (_COLD / hottest) ** progress
                 feasible = sisr.anneal(_ITERATIONS_AT_ONCE, temperature, penalty)
                 penalty *= _PENALTY_STEP if feasible < _FEASIBLE_SHARE else 1 / _PENALTY_STEP
