@@ -1,8 +1,8 @@
 """Finds the centre line of a river from its outline.
 
 The chordal axis of a polygon joins the middles of the inner sides of its constrained Delaunay triangles. Without
-islands it is a tree, whose longest path runs the length of the river. That path ends in corners, so its ends are cut
-back, and it is then smoothed over about the river's width.
+islands it is a tree, in which the path through the most water runs the length of the main stream. That path ends in
+corners, so its ends are cut back, and it is then smoothed over about the river's width.
 """
 
 import math
@@ -25,7 +25,7 @@ def find_centre_line(area: shapely.Polygon) -> Points:
     banks = shapely.Polygon(area.exterior)
     (outline,) = polygons(simplified(banks, banks.area / banks.length / 10))
     width = 2 * outline.area / outline.length
-    middles, chords = _longest_path(Mesh.of(outline.segmentize(width / 4)))
+    middles, chords = _main_path(Mesh.of(outline.segmentize(width / 4)))
     along = _chainage(middles)
     first = np.flatnonzero(along < _CORNER * chords).max(initial=-1) + 1
     last = np.flatnonzero(along[-1] - along < _CORNER * chords).min(initial=len(along)) - 1
@@ -59,26 +59,27 @@ def _beyond(line: Points, metres: float) -> Points:
     return np.asarray(line[-1] + step * metres / np.hypot(*step))
 
 
-def _longest_path(mesh: Mesh) -> tuple[Points, NDArray[np.float64]]:
-    """The middle and the length of each side that it crosses. In a tree it ends furthest from any node."""
+def _main_path(mesh: Mesh) -> tuple[Points, NDArray[np.float64]]:
+    """The middle and the length of each side that it crosses. A tree's longest path ends furthest from any node."""
     starts = mesh.vertices[mesh.origins]
     ends = np.roll(starts.reshape(-1, 3, 2), -1, axis=1).reshape(-1, 2)
-    middles = (starts + ends) / 2
-    sides = _to_furthest(mesh, middles, 0)
-    sides = _to_furthest(mesh, middles, sides[0])
-    return middles[sides], np.hypot(*(ends - starts)[sides].T)
+    middles, chords = (starts + ends) / 2, np.hypot(*(ends - starts).T)
+    sides = _to_furthest(mesh, middles, chords, 0)
+    sides = _to_furthest(mesh, middles, chords, sides[0])
+    return middles[sides], chords[sides]
 
 
-def _to_furthest(mesh: Mesh, middles: Points, start: int) -> list[int]:
-    """The sides from the one that is furthest from a side back to that one."""
-    twins, places = mesh.twins.tolist(), middles.tolist()
+def _to_furthest(mesh: Mesh, middles: Points, chords: NDArray[np.float64], start: int) -> list[int]:
+    """The sides from the one that is furthest from a side back to that one. A step counts as the area swept."""
+    twins, places, widths = mesh.twins.tolist(), middles.tolist(), chords.tolist()
     reached: dict[int, tuple[float, int | None]] = {start: (0.0, None)}
     waiting = [(start, side) for side in (start, twins[start]) if side >= 0]
     while waiting:
         parent, entered = waiting.pop()
         for side in range(entered - entered % 3, entered - entered % 3 + 3):
             if side != entered:
-                reached[side] = reached[parent][0] + math.dist(places[parent], places[side]), parent
+                swept = math.dist(places[parent], places[side]) * (widths[parent] + widths[side]) / 2
+                reached[side] = reached[parent][0] + swept, parent
                 if twins[side] >= 0:
                     waiting.append((side, twins[side]))
     path = [max(reached, key=lambda side: reached[side][0])]

@@ -21,7 +21,7 @@ _MOST_TRIED = 100_000  # the centre line may run far beyond the area
 _MOST_ROUNDS = 200
 _GAP = 0.25  # metres short of another section, where one must be cut
 _NEIGHBOURS = 4  # on each side
-_WIDEST_SIDE = 2  # times the median width nearby; a longer section is running up a side channel
+_WIDEST_SIDE = 1.5  # times the median width nearby; a longer section is running up a side channel
 _SAME_REACH = 2  # a place belongs to a section if it is under this many times as far along the river as across it
 
 
