@@ -15,6 +15,7 @@ from onboard.cli.daemon_request import (
     at_terminal,
     confirm_start,
 )
+from onboard.cli.progress import showing_progress
 from onboard.cli.upload_call_off import call_off_if_interrupted
 from onboard.errors import Refusal
 from onboard.ipc.protocol import Status
@@ -75,7 +76,8 @@ class RemoteClient:
     def _upload(self, config: Path | None, as_json: bool, **planning: Any) -> None:
         from onboard.cli.planning import Planning
 
-        mission = msgspec.json.encode(Planning(**planning).read_for_daemon(lambda: self._status(config)))
+        with showing_progress():
+            mission = msgspec.json.encode(Planning(**planning).read_for_daemon(lambda: self._status(config)))
         ticket = uuid.uuid4().hex
         # Ctrl-C ends ssh too, so the outcome has to come over a new connection.
         with call_off_if_interrupted(lambda: self._ask(CallOffUpload(_text(config), ticket), bool)):

@@ -17,6 +17,7 @@ from onboard.fitting.hangup import signal_hangup
 from onboard.ipc.client import Client
 from onboard.missions.voyages import out_of_reach, voyage_of
 from planner import Mission, Plan, PlanOptions
+from planner.progress import stage
 
 
 def upload_mission(mission: Mission, options: PlanOptions, config: Path | None, as_json: bool) -> None:
@@ -28,7 +29,7 @@ def upload_mission(mission: Mission, options: PlanOptions, config: Path | None, 
 
 
 def send_mission(mission: Mission, options: PlanOptions, config: Path | None, as_json: bool, ticket: str) -> None:
-    with Client(config) as client:
+    with Client(config) as client, stage("Planning on the boat"):
         armed = client.status().armed
         result = client.ask("upload", patient=True, mission=mission, options=options, ticket=ticket)
     plan, speed = msgspec.convert(result["plan"], Plan), result["cruise_speed"]

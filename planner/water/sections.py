@@ -94,7 +94,8 @@ class _River:
             pairs = self._crossings()
             if len(pairs) < fewest:
                 fewest, best = len(pairs), (self._angles.copy(), list(self._spans))
-            chosen = np.unique(pairs)
+            if not len(chosen := np.unique(pairs)):
+                break
             padded = np.pad(self._angles, 1, "edge")
             mean = (padded[chosen] + 2 * padded[chosen + 1] + padded[chosen + 2]) / 4
             turned = np.clip(mean, self._square[chosen] - _MOST_SKEW, self._square[chosen] + _MOST_SKEW)
