@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 from pathlib import PurePath
 
 import numpy as np
@@ -28,6 +29,7 @@ _POLYGON_FILE = re.compile(r"#saved by (?:Mission|APM) Planner")
 _XML_ROOT = re.compile(rb"<(?:\w{1,20}:)?(gpx|kml|Document|Folder)[\s>/]")
 _JSON = re.compile(r'\{\s*["}]|\[\s*[\[{\]]')
 _JSON_LISTS = {"features": 1, "items": 2}  # the long list of GeoJSON and of a plan, and its depth
+_ZERO = 1e-12  # degrees
 _FAR = 50e3  # metres from the other points
 
 
@@ -88,6 +90,13 @@ def _outline_of_points(content: Content) -> None:
 
 
 def _read(source: Source, content: Content) -> None:
+    try:
+        _read_by_kind(source, content)
+    except MemoryError:
+        raise MissionError("too large for the memory that is free here. Export only the part you need.") from None
+
+
+def _read_by_kind(source: Source, content: Content) -> None:
     if gis.matches(source):
         with gis.open_layers(source, content.warn) as layers:
             read_layers(layers, content)
@@ -183,12 +192,11 @@ def _no_waypoints(content: Content) -> MissionError:
 def _check_outliers(content: Content) -> None:
     """Looks for a point far from all the rest, which has usually lost its sign or never had a position."""
     positions = np.array([waypoint.position for waypoint in content.waypoints])
-    unset = ~positions.any(axis=1)
+    unset = (np.abs(positions) < _ZERO).all(axis=1)
     if unset.any() and not unset.all() and np.abs(positions[~unset]).max(axis=1).min() > 2:
-        for waypoint in content.waypoints:
-            if waypoint.position == (0, 0):
-                content.warn("at 0, 0, which is taken as no position, so left out.", f"point {quoted(waypoint.name)}")
-        content.waypoints = [waypoint for waypoint in content.waypoints if waypoint.position != (0, 0)]
+        for waypoint in compress(content.waypoints, unset):
+            content.warn("at 0, 0, which is taken as no position, so left out.", f"point {quoted(waypoint.name)}")
+        content.waypoints = list(compress(content.waypoints, ~unset))
         positions = positions[~unset]
 
     points = LocalFrame.around(positions).to_local_array(positions)

@@ -213,3 +213,7 @@ def test_coordinates_that_are_written_as_text_are_read(read):
 def test_a_fence_whose_names_depend_on_a_guessed_encoding_says_so(saved):
     (warning,) = read_fence(saved(kml(placemark("Mühlsee", "Polygon", SQUARE)).encode("cp1252"))).warnings
     assert "encoding is a guess" in warning
+
+
+def test_a_point_that_is_all_but_zero_has_no_position(read):
+    assert positions(read(geojson(STATION, feature("Point", [3e-306, -1e-305])))) == [(47.001, 8.002)]
