@@ -89,7 +89,7 @@ def layers_to_read(
     named_outlines, named_visits = ([layer for layer in group if layer in named] for group in (outlines, visits))
     chosen = [(layer, False) for layer in (*land, *named_outlines, *named_visits)]
     if not named_outlines:
-        chosen += _outline_layers(outlines)
+        chosen += _outline_layers(outlines, bool(choice.lakes))
     if for_fence:
         chosen += [(layer, False) for layer in visits if layer.name == "circles" or not (outlines or named_visits)]
     elif not named_visits:
@@ -108,13 +108,14 @@ def _holds_outlines(layer: "Layer", for_fence: bool) -> bool:
     return for_fence or layer_role(layer.name) in (WATER, SHORE)
 
 
-def _outline_layers(layers: "list[Layer]") -> "list[tuple[Layer, bool]]":
+def _outline_layers(layers: "list[Layer]", lake_is_named: bool) -> "list[tuple[Layer, bool]]":
     layers = [layer for layer in layers if layer_role(layer.name) != OTHER] or layers
     waters = [layer for layer in layers if layer_role(layer.name) in (WATER, SHORE)]
     areas = [layer for layer in layers if layer.kind != "line" and layer not in waters]
     if waters:
         return [*((layer, False) for layer in waters), *((layer, True) for layer in areas)]
-    return [(layer, False) for layer in _only(areas or layers, "could be the water")]
+    candidates = [layer for layer in areas if layer.kind == "polygon"] or areas or layers
+    return [(layer, False) for layer in (candidates if lake_is_named else _only(candidates, "could be the water"))]
 
 
 def _visit_layers(layers: "list[Layer]") -> "list[tuple[Layer, bool]]":
@@ -132,6 +133,8 @@ def _visit_layers(layers: "list[Layer]") -> "list[tuple[Layer, bool]]":
 
 
 def _only(layers: "list[Layer]", doubt: str) -> "list[Layer]":
+    if len(layers) > 1:
+        layers = [layer for layer in layers if next(layer.records(), None)]
     if len(layers) > 1:
         names = listed(layer.name for layer in layers)
         raise MissionError(f"{len(layers):,} of its layers {doubt}: {names}. Pick one with --layer NAME.")

@@ -6,6 +6,7 @@ import sqlite3
 import struct
 import subprocess
 from contextlib import closing
+from itertools import chain
 
 import pytest
 
@@ -241,3 +242,19 @@ def test_a_geopackage_on_standard_input_and_a_choice_that_one_of_two_files_has(o
 )
 def test_the_name_among_fields_that_a_shapefile_has_cut_short(read, properties):
     assert read(geojson(station(1, 1, **properties))).waypoints[0].name == "right"
+
+
+def test_openstreetmap_as_gdal_converts_it(tmp_path, program):
+    rings = box(0, 20), box(4, 16), box(-9, 30)
+    nodes = "".join(f'<node id="{n}" lat="{lat}" lon="{lon}"/>' for n, (lat, lon) in enumerate(chain(*rings), start=1))
+    tags = "", '<tag k="place" v="islet"/><tag k="name" v="Pond Holm"/>', '<tag k="leisure" v="park"/>'
+    ways = "".join(
+        f'<way id="{way + 1}">' + "".join(f'<nd ref="{4 * way + n}"/>' for n in (1, 2, 3, 4, 1)) + f"{tags[way]}</way>"
+        for way in range(3)
+    )
+    members = '<member type="way" ref="1" role="outer"/><member type="way" ref="2" role="inner"/>'
+    lake = f'<relation id="1">{members}<tag k="type" v="multipolygon"/><tag k="natural" v="water"/></relation>'
+    (tmp_path / "map.osm").write_text(f'<?xml version="1.0"?><osm version="0.6">{nodes}{ways}{lake}</osm>')
+    subprocess.run([program("ogr2ogr"), "map.gpkg", "map.osm"], cwd=tmp_path, check=True, capture_output=True)
+    fence = read_fence(tmp_path / "map.gpkg")
+    assert (afloat(fence, -5, 2, 10), counts(fence)) == ("LWL", (1, 1))
