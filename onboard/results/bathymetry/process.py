@@ -179,6 +179,8 @@ class _Processing:
         outline = divide_outline(water, fenced, options.shore, SoundedBed(water, points, depths, spacing))
         if outlined or any(stretch.is_shore for stretch in outline):
             notes.append(describe_outline(outline))
+        if zoned := round((fenced.outline & fenced.keep_out).area):
+            notes.append(f"Keep-out zones cover {zoned:,} m² within the outline. The area and volume leave them out.")
         self._flag_land(water, outline)
 
         points, depths = block_means(points, depths, min(spacing, reach) / _FINEST_DETAIL)

@@ -78,14 +78,26 @@ class SoundedBed:
         return _Approach(*(float(np.median(figure[near])) for figure in figures))
 
 
+class _FenceEdges:
+    """The lines of a fence. A keep-out zone is judged by its own drawing, and not by that of a shore that it meets."""
+
+    def __init__(self, fenced: FencedWater) -> None:
+        zones = defaultdict(list)
+        for zone in polygons(fenced.keep_out):
+            simple = shapely.Polygon(zone.exterior).simplify(_STRAIGHT)
+            zones[_drawing_of(simple, len(simple.exterior.coords) - 1)].append(zone)
+        self.zones = {drawing: _edge(shapely.MultiPolygon(parts)) for drawing, parts in zones.items()}
+        self.outline, self.circles = _edge(fenced.outline), _edge(fenced.circles)
+
+
 def divide_outline(
     water: BaseGeometry, fenced: FencedWater, choice: ShoreChoice, bed: SoundedBed
 ) -> list[OutlineStretch]:
     """The whole edge of the gridded water, in local metres."""
-    stretches = []
+    stretches, edges = [], _FenceEdges(fenced)
     for part in polygons(water):
         for number, ring in enumerate([part.exterior, *part.interiors]):
-            lines = list(_lines(ring, fenced, bed.spacing, math.sqrt(part.area), is_hole=number > 0))
+            lines = list(_lines(ring, edges, bed.spacing, math.sqrt(part.area), is_hole=number > 0))
             verdicts = _judge_ring(lines, choice, bed)
             for (is_shore, reason), group in groupby(zip(verdicts, lines, strict=True), key=lambda pair: pair[0]):
                 first, *others = (line for _, (line, _) in group)
@@ -108,26 +120,21 @@ def describe_outline(stretches: list[OutlineStretch]) -> str:
 
 
 def _lines(
-    ring: shapely.LinearRing, fenced: FencedWater, spacing: float, width: float, *, is_hole: bool
+    ring: shapely.LinearRing, edges: _FenceEdges, spacing: float, width: float, *, is_hole: bool
 ) -> Iterator[tuple[Floats, _Drawing]]:
     """Each straight edge by itself, and the rest in lengths of a few spacings."""
     simple = shapely.Polygon(ring).simplify(_STRAIGHT)
     corners = shapely.get_coordinates(simple)
     lengths = np.hypot(*np.diff(corners, axis=0).T)
     middles = (corners[:-1] + corners[1:]) / 2
-    circle, keep_out, outline = (_on_edge(area, middles) for area in (fenced.circles, fenced.keep_out, fenced.outline))
-    fence = (keep_out | outline) & ~circle
-    count = int(fence.sum())
-    if is_hole and not keep_out.any():
-        usual = _Drawing.PLAIN if count <= _FEW_ISLAND_CORNERS else _Drawing.TRACED
-    elif count <= _FEW_CORNERS:
-        usual = _Drawing.RULED
-    else:
-        plain = count < _MANY_CORNERS or simple.area > _CONVEX * simple.convex_hull.area
-        usual = _Drawing.PLAIN if plain else _Drawing.TRACED
-    drawings = np.where(fence, usual, np.where(circle, _Drawing.CIRCLE, _Drawing.SURVEY_EDGE))
-    if count and usual != _Drawing.RULED:
-        long = fence & (lengths > max(_LONG_EDGE * np.median(lengths[fence]), spacing / 2))
+    drawings = np.full(len(middles), _Drawing.SURVEY_EDGE)
+    outline = _on_edge(edges.outline, middles)
+    drawings[outline] = _drawing_of(simple, int(outline.sum()), is_island=is_hole)
+    for drawing, edge in edges.zones.items():
+        drawings[_on_edge(edge, middles) & ~outline] = drawing
+    drawings[_on_edge(edges.circles, middles)] = _Drawing.CIRCLE
+    if (curved := np.isin(drawings, (_Drawing.TRACED, _Drawing.PLAIN))).any():
+        long = curved & (lengths > max(_LONG_EDGE * np.median(lengths[curved]), spacing / 2))
         drawings[long] = _Drawing.STRAIGHT
         drawings[long & (lengths > _LONGEST_NATURAL_EDGE * width)] = _Drawing.RULED
     cuts = (drawings[1:] != drawings[:-1]) | (drawings[1:] == _Drawing.RULED)
@@ -136,11 +143,24 @@ def _lines(
         yield corners[start : end + 1], _Drawing(drawings[start])
 
 
-def _on_edge(area: BaseGeometry, points: Floats) -> Mask:
-    if area.is_empty:
-        return np.zeros(len(points), bool)
-    edge = area.boundary
+def _drawing_of(ring: BaseGeometry, corners: int, *, is_island: bool = False) -> _Drawing:
+    if is_island:
+        return _Drawing.PLAIN if corners <= _FEW_ISLAND_CORNERS else _Drawing.TRACED
+    if corners <= _FEW_CORNERS:
+        return _Drawing.RULED
+    plain = corners < _MANY_CORNERS or ring.area > _CONVEX * ring.convex_hull.area
+    return _Drawing.PLAIN if plain else _Drawing.TRACED
+
+
+def _edge(area: BaseGeometry) -> BaseGeometry:
+    edge = shapely.LineString() if area.is_empty else area.boundary
     shapely.prepare(edge)
+    return edge
+
+
+def _on_edge(edge: BaseGeometry, points: Floats) -> Mask:
+    if edge.is_empty:
+        return np.zeros(len(points), bool)
     return np.asarray(shapely.dwithin(edge, shapely.points(points), 1.1 * _STRAIGHT))
 
 

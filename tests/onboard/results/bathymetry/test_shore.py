@@ -68,6 +68,19 @@ def test_a_keep_out_box_in_deep_water_is_left_out_but_is_not_shore():
     assert depth_at(result, [(0, 0), (0, 16)]) == pytest.approx([np.nan, 7.8], abs=0.2, nan_ok=True)
 
 
+def test_a_swimming_area_on_a_traced_shore_does_not_pull_the_bed_to_zero():
+    lake, zone = disc() | disc(40, (0, 90)), shapely.box(-18, -120, 18, -65)
+
+    def depth(points):
+        return 6 * np.tanh(shapely.distance(lake.exterior, shapely.points(points)) / 25)
+
+    result = sounded(lake - zone, Fence((outline(lake),), (outline(zone),)), depth)
+    beside = np.array([(0, -64), (-19, -70), (19, -80), (0, -55)])
+    assert depth_at(result, beside) == pytest.approx(depth(beside), abs=0.4)
+    assert shore_length(result) == pytest.approx((lake.exterior - zone).length, abs=2)
+    assert any(f"Keep-out zones cover {(lake & zone).area / 1000:.1f}".replace(".", ",") in n for n in result.notes)
+
+
 def test_soundings_beyond_an_open_edge_stay_good():
     result = sounded(disc(), fence(BOX))
     assert result.flag_counts == {}
