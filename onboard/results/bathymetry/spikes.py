@@ -22,6 +22,7 @@ _SHORT_RUN, _USUAL_RUN, _LONGEST_RUN = 3, 5, 20  # soundings
 _NARROWEST_FEATURE = 2.0  # metres along the track
 _LONGEST_ECHO_RUN, _LONGEST_ECHO = 50, 10.0  # soundings, and metres
 _ECHO_TOLERANCE = 0.12  # of the true depth
+_BED_WINDOW = 7  # soundings on each side of a double echo
 _NEIGHBOURS = 12
 _AT_ONCE = 20_000
 
@@ -136,7 +137,9 @@ def _double_echoes(steps: Floats, depths: Floats) -> Mask:
     for down, up in zip(downs.tolist(), following.tolist(), strict=True):
         if up - down <= _LONGEST_ECHO_RUN and steps[down : int(up) + 1].sum() <= _LONGEST_ECHO:
             run = slice(down + 1, int(up) + 1)
-            echoes[run] = depths[run].min() > 1.5 * min(depths[down], depths[run.stop])
+            # Medians, because the true bed between two fish at half its depth has the same jumps.
+            sides = depths[: run.start][-_BED_WINDOW:], depths[run.stop :][:_BED_WINDOW]
+            echoes[run] = depths[run].min() > 1.5 * min(map(np.median, sides))
     return echoes
 
 

@@ -40,6 +40,13 @@ def test_a_false_run_is_flagged_and_nothing_beside_it(run, value):
     assert np.flatnonzero(spikes(LINE, depths)).tolist() == list(run)
 
 
+@pytest.mark.parametrize("fish", [[50, 58], [50, 51, 70], [50, 70, 90]])
+def test_the_bed_between_two_fish_at_half_its_depth_is_no_double_echo(fish):
+    depths = 5 + noise(200)
+    depths[fish] = 2.5
+    assert np.flatnonzero(spikes(LINE * 0.3, depths)).tolist() == fish
+
+
 @pytest.mark.parametrize(
     "bed",
     [
