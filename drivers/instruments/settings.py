@@ -21,6 +21,7 @@ RegisterAddress = Annotated[int, Meta(ge=0, le=65535)]
 Parity = Literal["none", "even", "odd"]
 StopBits = Annotated[Literal[1, 2], Meta(description="Stop bits of each character")]
 
+SETTLING_WINDOW_SECONDS = 10.0  # over which the drift of `settled_within` is measured
 _SKIPPED_COLUMNS = ("", "-", "_", "skip", "date", "time")
 _ERROR_VALUES = (-99999.0, -9999.99, -9999.9, -9999.0, -999.99, -999.9, -999.0, 9999.99)
 

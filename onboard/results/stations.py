@@ -78,7 +78,7 @@ def gather_stations(recordings: Sequence[Recording], stored: StoredMission | Non
         for visit in visits_of(recording):
             if visit.arrival.waypoint in own:
                 mark, result = own[visit.arrival.waypoint]
-                summarise(visit, waits_to_settle=bool(mark.settle))
+                summarise(visit, mark)
                 result.visits.append(visit)
     if stored:
         for mark in _stations_planned(stored.mission):

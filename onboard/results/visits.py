@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drivers.instruments.settings import SETTLING_WINDOW_SECONDS
 from drivers.readings import DEPTH
-from onboard.records import GeoEvent
+from onboard.records import GeoEvent, GeoMark
 from onboard.results.recording import Recording
 from onboard.results.series import ReadingSeries
 from onboard.results.settling import transient_length
@@ -98,28 +99,31 @@ def visits_of(recording: Recording) -> list[StationVisit]:
     return visits
 
 
-def summarise(visit: StationVisit, waits_to_settle: bool) -> None:
+def summarise(visit: StationVisit, mark: GeoMark) -> None:
     """Fills in the visit's summaries. One that was cut short while its readings were settling has none."""
-    if visit.status == MISSED or (visit.status == INCOMPLETE and waits_to_settle and not visit.settling):
+    if visit.status == MISSED or (visit.status == INCOMPLETE and mark.settle and not visit.settling):
         return
+    start, settled = visit.window[0], False
+    if visit.settling:
+        start, settled = visit.settling.time, visit.settling.kind == "settled"
+        if not mark.dwell:  # the boat leaves at once, so the readings that it judged by are the ones to average
+            start = max(start - SETTLING_WINDOW_SECONDS, visit.window[0])
     for series in visit.recording.series:
-        if summary := _summary(visit, series):
-            visit.summaries[series.key] = summary
+        # A depth has no transient.
+        steady = not visit.stayed or series.quantity == DEPTH or (settled and bool(mark.dwell))
+        if summary := _summary(visit, series, start, steady=steady):
+            visit.summaries[series.key] = summary._replace(drifting=False) if settled else summary
 
 
-def _summary(visit: StationVisit, series: ReadingSeries) -> ReadingSummary | None:
-    start, end = visit.window
-    rows = series.between(visit.settling.time if visit.settling else start, end)
+def _summary(visit: StationVisit, series: ReadingSeries, start: float, *, steady: bool) -> ReadingSummary | None:
+    rows = series.between(start, visit.window[1])
     if rows.start == rows.stop and visit.status == REACHED:  # the boat left as soon as it could
         rows = series.between(visit.end - _PASSING_SECONDS, visit.end + _PASSING_SECONDS * (visit.settling is None))
     good = series.flag[rows] == 0
     times, values = series.time[rows][good], series.value[rows][good]
     if not len(values):
         return None
-    dropped, drifting = 0, False
-    settled = visit.settling is not None and visit.settling.kind == "settled"
-    if visit.stayed and not settled and series.quantity != DEPTH:  # a depth has no transient
-        dropped, drifting = transient_length(values)
+    dropped, drifting = (0, False) if steady else transient_length(values)
     times, values = times[dropped:], values[dropped:]
     sd = float(np.std(values - values[0], ddof=1)) if len(values) > 1 else math.nan
     return ReadingSummary(float(values.mean()), sd, len(values), (float(times[0]), float(times[-1])), drifting)

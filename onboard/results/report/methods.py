@@ -28,10 +28,10 @@ def _entries(findings: Findings) -> Iterator[tuple[str, str]]:
     if findings.stations and findings.quantities:
         yield (
             "Stations",
-            "Where the boat waited for the readings to settle, all before that are left out. On any other stay, each "
-            "quantity’s transient is found by the marginal standard error rule (MSER) and left out. A station that "
-            "was passed without a stay has the readings within 2 s of it. The standard deviation is that of the "
-            "readings, and says nothing of the instrument’s calibration.",
+            "Where the boat waited for the readings to settle, all before that are left out, but for the last 10 s "
+            "if it had no dwell. On any other stay, each quantity’s transient is found by the marginal standard error "
+            "rule (MSER) and left out. A station that was passed without a stay has the readings within 2 s of it. "
+            "The standard deviation is that of the readings, and says nothing of the instrument’s calibration.",
         )
     if any(not quantity.is_sounding for quantity in findings.quantities):
         yield (

@@ -10,11 +10,10 @@ from collections import deque
 from collections.abc import Iterable, Mapping
 from statistics import fmean, linear_regression, median
 
-from drivers.instruments.settings import InstrumentSettings
+from drivers.instruments.settings import SETTLING_WINDOW_SECONDS, InstrumentSettings
 from drivers.readings import SOUNDER
 from onboard.records import Measurement
 
-_WINDOW_SECONDS = 10.0
 _LEAST_POINTS = 4
 _STD_PER_MEDIAN = 1.4826 / math.sqrt(6)  # of white noise, from the median size of its second differences
 _USUAL_SHARE, _USUAL_LEAST = 0.002, 0.01  # the tolerance that is not set: 0.04 °C at 20 °C, and 0.016 at pH 8
@@ -74,9 +73,11 @@ class _Series:
             return
         points.append((time, fmean(self._second)))
         self._second.clear()
-        while len(points) > _LEAST_POINTS and time - points[1][0] >= _WINDOW_SECONDS:
+        while len(points) > _LEAST_POINTS and time - points[1][0] >= SETTLING_WINDOW_SECONDS:
             points.popleft()
-        self.settled = len(points) >= _LEAST_POINTS and time - points[0][0] >= _WINDOW_SECONDS and self._is_level()
+        self.settled = (
+            len(points) >= _LEAST_POINTS and time - points[0][0] >= SETTLING_WINDOW_SECONDS and self._is_level()
+        )
 
     def _is_level(self) -> bool:
         times, values = zip(*self._points, strict=True)
@@ -88,4 +89,4 @@ class _Series:
         bends = (abs(values[n - 1] - 2 * values[n] + values[n + 1]) for n in range(1, len(values) - 1))
         slope_error = _STD_PER_MEDIAN * median(bends) / math.sqrt(sum((time - middle) ** 2 for time in times))
         tolerance = self._tolerance or max(_USUAL_SHARE * abs(values[-1]), _USUAL_LEAST)
-        return abs(slope) <= max(tolerance / _WINDOW_SECONDS, 2 * slope_error)
+        return abs(slope) <= max(tolerance / SETTLING_WINDOW_SECONDS, 2 * slope_error)

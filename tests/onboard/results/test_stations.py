@@ -65,7 +65,7 @@ def test_steady_readings_are_nearly_all_kept():
 
 @pytest.mark.parametrize(("kind", "settled"), [("settled", "yes"), ("unsettled", "no")])
 def test_nothing_before_the_end_of_settling_is_averaged(results, tmp_path, kind, settled):
-    north = marks(settle=60)[0]
+    north = marks(settle=60, dwell=10)[0]
     boat = MadeUpBoat([north])
     boat.sail_to(north)
     boat.event("arrived", north)
@@ -79,6 +79,20 @@ def test_nothing_before_the_end_of_settling_is_averaged(results, tmp_path, kind,
     assert (row["ph_mean"], row["ph_sd"], row["ph_n"], row["settled"]) == ("7.0", "0.0", "10", settled)
     at_station = [each for each in rows(tmp_path / "measurements.csv") if each["station"] == "North"]
     assert {(each["value"], each["averaged"]) for each in at_station[2:]} == {("5", "no"), ("7", "yes")}
+
+
+@pytest.mark.parametrize(("kind", "response", "changing"), [("settled", 3, ""), ("unsettled", 60, "temperature_c")])
+def test_with_no_dwell_the_last_ten_seconds_of_the_wait_are_averaged(results, kind, response, changing):
+    north = marks(settle=30)[0]
+    boat = MadeUpBoat([north], response=response)
+    boat.sail_to(north)
+    boat.event("arrived", north)
+    boat.stay(30)
+    boat.event(kind, north)
+    boat.event("left", north)
+    row = results(boat)["North"]
+    assert 8 <= int(row["ph_n"]) <= 11
+    assert (row["still_changing"], mean(row) == pytest.approx(18, abs=0.02)) == (changing, not changing)
 
 
 def test_a_station_that_is_passed_takes_the_readings_near_it(results):
