@@ -30,6 +30,11 @@ def text_rows(text: TextIO) -> SoundingRows:
     top = list(islice(lines, HEADER_SEARCH_ROWS))
     if any("\x00" in line for line in top[:5]):
         raise MissionError("neither a log nor a table. Give soundings as CSV, a spreadsheet or a shapefile.")
+    if top and top[0].startswith(("{", "<?xml", "<kml", "<gpx")):
+        raise MissionError(
+            "JSON or XML, and not a table. Give soundings as CSV, a spreadsheet, a shapefile or a GeoPackage, and a "
+            "shoreline with --fence."
+        )
     splits = {delimiter: [_split(line.removeprefix("# "), delimiter) for line in top] for delimiter in _DELIMITERS}
     # Of the delimiters that reveal a header, take the one that gives most rows as many cells as it has.
     found = {delimiter: header for delimiter, rows in splits.items() if (header := _find_header(rows))}

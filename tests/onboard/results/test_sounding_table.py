@@ -1,9 +1,12 @@
+import subprocess
+
 import numpy as np
 import pytest
 
 from onboard.results.bathymetry import FixType, SoundingFlag
 from onboard.results.sounding_table import read_sounding_table
 from planner import MissionError
+from tests.planner.formats.samples import xlsx
 
 NOON = 1780228800.0  # on 31 May 2026
 
@@ -132,3 +135,34 @@ def test_a_shapefile_gives_its_depths_in_metres(shared_data):
     assert (table.lat[0], table.lon[0]) == pytest.approx((45.908405, -64.139008), abs=2e-5)
     with pytest.raises(MissionError, match="--fence"):
         read_sounding_table(shared_data / "recordings/survey/LongLakeMarshWaterPoly.shp")
+
+
+@pytest.mark.parametrize(
+    "text", ['{\n"features": [\n{"properties": {"depth_m": null}, "lat", "lon"}', '<?xml version="1.0"?>\n<kml/>']
+)
+def test_a_drawing_is_not_taken_for_a_table(read, text):
+    with pytest.raises(MissionError, match=r"not a table.*--fence"):
+        read(text)
+
+
+def test_the_sheet_that_has_soundings_is_found_below_its_title(tmp_path):
+    cells = {"A1": "Survey", "B3": "Latitude", "C3": "Longitude", "D3": "Depth (ft)", "B4": 47.5, "C4": -9.25, "D4": 10}
+    (tmp_path / "survey.xlsx").write_bytes(xlsx(Notes={"A1": "Calm"}, Data=cells))
+    table, _ = read_sounding_table(tmp_path / "survey.xlsx")
+    assert np.column_stack([table.lat, table.lon, table.depth]).tolist() == [pytest.approx([47.5, -9.25, 3.048])]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "ods", "gpkg", "shp"])
+def test_soundings_that_gdal_wrote(program, tmp_path, suffix):
+    (tmp_path / "in.csv").write_text(
+        "lat,lon,depth_m,utc\n47.5,9.25,3.5,2026-05-31T12:00:00Z\n47.6,9.26,,2026-05-31T12:00:01Z\n"
+    )
+    options = ["-oo", "AUTODETECT_TYPE=YES"] * (suffix != "shp")  # a shapefile has no type for a time
+    if suffix not in ("xlsx", "ods"):
+        options += ["-oo", "X_POSSIBLE_NAMES=lon", "-oo", "Y_POSSIBLE_NAMES=lat", "-oo", "KEEP_GEOM_COLUMNS=NO"]
+        options += ["-s_srs", "EPSG:4326", "-t_srs", "EPSG:25832"]
+    subprocess.run([program("ogr2ogr"), f"out.{suffix}", "in.csv", *options], cwd=tmp_path, check=True)
+    table, _ = read_sounding_table(tmp_path / f"out.{suffix}")
+    assert [*table.lat, *table.lon] == pytest.approx([47.5, 47.6, 9.25, 9.26], abs=1e-7)
+    assert table.depth.tolist() == pytest.approx([3.5, np.nan], nan_ok=True)
+    assert table.utc.tolist() == pytest.approx([NOON, NOON + 1], abs=0.01, rel=0)
