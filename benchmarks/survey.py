@@ -9,10 +9,13 @@ shore, the island, the bed and the sea. Exits non-zero if a volume is over 2 % f
 
 import argparse
 import math
+import os
 import random
 import sys
 import tempfile
 from pathlib import Path
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 from msgspec.structs import replace
 

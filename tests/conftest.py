@@ -10,6 +10,9 @@ from hypothesis import settings
 ROOT = Path(__file__).parent.parent
 PACKAGES = {"planner", "control", "drivers", "onboard"}
 
+# As the command does. On a busy machine, BLAS threads that wait for each other make gridding many times slower.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 # The same examples on every run, and no verdict that depends on how busy the machine is.
 settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
 settings.load_profile("repeatable")
