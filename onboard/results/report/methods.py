@@ -52,7 +52,7 @@ def _survey(bathymetry: Bathymetry) -> Iterator[tuple[str, str]]:
     grid, projection, heights = bathymetry.grid, bathymetry.projection, bathymetry.heights
     datum = "Depths are as measured, below the surface at the time."
     if heights.reference_level is not None:
-        datum = f"Depths are below a water level of {heights.reference_level:.3f} m. {_HEIGHTS.get(heights.source, '')}"
+        datum = f"Depths are below a water level of {heights.reference_level:.2f} m. {_HEIGHTS.get(heights.source, '')}"
     yield "Depths", datum
     if grid and projection:
         yield (
