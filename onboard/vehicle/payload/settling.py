@@ -33,7 +33,7 @@ class SettlingDetector:
             return
         for quantity in measurement.flags:
             series = self._series.get((measurement.source, quantity))
-            if series is not None and measurement.time - series.last_time > _WINDOW_SECONDS:
+            if series is not None and measurement.time - series.last_time > SETTLING_WINDOW_SECONDS:
                 del self._series[measurement.source, quantity]  # a probe that has failed is not waited for
         for quantity, value in measurement.values.items():
             key = measurement.source, quantity
