@@ -1,6 +1,6 @@
 """Sorties beside PyVRP's, on one thread and in equal CPU time. Exits with 1 if any total is over 1 % longer.
 
-pip install -r benchmarks/requirements.txt; python benchmarks/sorties.py [--sizes 40 100 200] [--seed N] [--longer N]
+pip install -r benchmarks/requirements.txt; python -m benchmarks.sorties [--sizes 40 100 200] [--seed N] [--longer N]
 """
 
 import argparse
@@ -11,11 +11,12 @@ import time
 import numpy as np
 import pyvrp
 import shapely
-from water import FRAME, make_lake
 
 from planner import Fence, Mission, PlanOptions, Polygon, Waypoint, plan_route
 from planner.water.chart import Chart
 from planner.water.detour import Detours
+from tests.planner.water.lakes import FRAME
+from tests.planner.water.large_lakes import make_lake
 
 LAYOUTS = "uniform", "clustered", "edge", "lake"
 RANGES = {"tight": 1.15, "loose": 1.9}  # times the round trip to the furthest station
