@@ -132,7 +132,10 @@ class MissionJob:
             return []
         route = [point for sortie in sorties for point in sortie.route[:-1]]
         if speed := self._fastest_speed(route, len(sorties) - 1):
-            return [f"Sailing at {speed:g} m/s in place of {self.speed:g} would save a battery."]
+            draw = (
+                f" In still water the boat then draws {self._power.watts(speed):,.0f} W." if self._options.power else ""
+            )
+            return [f"Sailing at {speed:g} m/s in place of {self.speed:g} would save a battery.{draw}"]
         return []
 
     @property

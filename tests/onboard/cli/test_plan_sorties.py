@@ -77,6 +77,7 @@ def test_a_battery_keeps_its_reserve():
     # 54 W at 1.5 m/s is 10 Wh a kilometre, and the whole round is 1,508 m. Two sorties are 1,047 and 600 m.
     options = *START, "--battery-wh", 17, "--watts", 54
     assert "2 sorties: 62 and 35 % of a battery." in plan(*options, text=table()).stdout
+    assert "the boat then draws 44 W" in plan(*options, text=table()).stdout  # at 1.4 m/s
     assert "1 sortie: 89 % of a battery." in plan(*options, "--reserve", 10, text=table()).stdout
 
 
