@@ -107,6 +107,13 @@ class Autopilot:
         return self.mode is Mode.AUTO and self.navigator.at_mark and not self._motors_off
 
     @property
+    def along_lane(self) -> float | None:
+        """How far along its present leg the boat is, while it sails a lane."""
+        route, estimate = self.route, self._inputs.estimate
+        sailing = self.mode is Mode.AUTO and self._context.steering.cross_track is not None and not route.detour
+        return route.along_leg(estimate.position) if sailing and route.on_lane and estimate else None
+
+    @property
     def held_by_fault(self) -> bool:
         """Whether the boat keeps station only until a fault clears, to carry on with its mission then."""
         return self._held_since is not None
@@ -235,7 +242,7 @@ class Autopilot:
             return
         faults, time = self.faults.calling_for("hold", Mode.AUTO), self._inputs.time
         if self._held_since is None:
-            if faults and self.mode is Mode.AUTO and self.route.has_stations_left:
+            if faults and self.mode is Mode.AUTO and self.route.has_work_ahead:
                 self._enter(Command("pause"), f"of the fault {faults[0]}")
                 self._held_since = time
         elif not faults and self.refusal(Command("resume")) is None:

@@ -19,6 +19,9 @@ class MissionSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=T
     auto_resume: Annotated[
         bool, Meta(description="After a restart, carry on unasked if the boat was under way and is far from home")
     ] = True
+    gap_attempts: Annotated[
+        int, Meta(ge=0, le=10, description="How many times a part of a lane that went unsounded is sailed again")
+    ] = 2
 
 
 class AutopilotConfig(Struct, frozen=True, kw_only=True):

@@ -172,6 +172,26 @@ class BatterySettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=T
         Annotated[float, Meta(ge=1e-5, le=10)] | None,
         Meta(description="Resistance of the shunt, in ohms; left out, only the voltage is read"),
     ] = None
+    capacity_wh: Annotated[
+        Annotated[float, Meta(ge=1, le=1e6)] | None,
+        Meta(
+            description="What a full battery holds: its volts times its amp-hours. With it, the boat turns home in time"
+        ),
+    ] = None
+    chemistry: Annotated[
+        Literal["li-ion", "lipo", "lifepo4", "lead-acid", "nimh"] | None, Meta(description="Needed with a capacity")
+    ] = None
+    cells: Annotated[
+        Annotated[int, Meta(ge=1, le=40)] | None,
+        Meta(description="Cells in series, needed with a capacity; a 12 V lead-acid battery has 6"),
+    ] = None
+    reserve_percent: Annotated[float, Meta(ge=0, le=80, description="The charge to land with, in per cent")] = 20.0
+
+    def __post_init__(self) -> None:
+        if self.capacity_wh is not None and self.driver == "none":
+            raise ValueError("capacity_wh needs a battery monitor: set its driver. Without one, upload with --range")
+        if self.capacity_wh is not None and (self.chemistry is None or self.cells is None):
+            raise ValueError('capacity_wh needs chemistry and cells too, as in chemistry = "li-ion" and cells = 4')
 
 
 class PinSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):

@@ -28,6 +28,17 @@ class GeoMark(Struct, frozen=True, omit_defaults=True):
     settle: float | None = None
     samples: tuple[Sampling, ...] | None = None  # each names its sampler
     fired: int = 0  # of those, how many an earlier voyage began
+    stretch: int | None = None  # the leg that leads here is of this one of the voyage's stretches
+
+
+class Stretch(Struct, frozen=True, omit_defaults=True):
+    """A part of a lane that is still to be sailed: a gap in its soundings, or what a sortie has cut off."""
+
+    start: tuple[float, float]
+    end: tuple[float, float]
+    attempts: int = 0  # how often it was sailed in vain
+    waypoints: tuple[int, ...] = ()  # the ends of a lane that was cut; they are visited once no stretch has them
+    speed: float | None = None
 
 
 class Voyage(Struct, frozen=True, omit_defaults=True):
@@ -50,6 +61,9 @@ class Voyage(Struct, frozen=True, omit_defaults=True):
     sent_out: bool = False  # it carries on a voyage that was not armed to stay
     require_fixed: bool = False
     station_wait: float = 0.0  # seconds that a slow instrument may keep the boat at each station
+    stretches: tuple[Stretch, ...] = ()  # all that are left, whether or not this voyage sails them
+    later_sorties: int = 0  # as planned
+    lane_width: float = 10.0  # a boat farther than half of this from a lane has left it
 
 
 class Setup(Struct, frozen=True):
@@ -58,6 +72,17 @@ class Setup(Struct, frozen=True):
     version: str
     settings: dict[str, Any]
     fitted: tuple[str, ...] = ()  # the devices whose silence is a fault
+
+
+class Energy(Struct, frozen=True, omit_defaults=True):
+    """The battery. Shares are of a full one."""
+
+    charge: float
+    charge_error: float  # two standard deviations
+    full_wh: float  # as far as it has been measured
+    counted: bool  # false if there is only a voltage to go by
+    way_home: float | None = None  # the share that it needs, on the safe side
+    home_speed: float | None = None  # the most economical
 
 
 class GeoReadings(Struct, frozen=True, omit_defaults=True):
@@ -73,6 +98,7 @@ class GeoReadings(Struct, frozen=True, omit_defaults=True):
     troubles: dict[str, str] = {}  # what is wrong now with a device or a service, by its name
     sticks: Sticks | None = None  # of the source that has manual control
     work_pending: bool = False  # the work at a station is not done, or the instruments are not recording
+    energy: Energy | None = None
 
 
 class Measurement(Struct, frozen=True, omit_defaults=True):
@@ -141,8 +167,9 @@ class Outputs(Struct, frozen=True):
 class GeoEvent(Struct, frozen=True, omit_defaults=True):
     """Something that happened once.
 
-    `kind` is mode, arrived, returned (to finish a dwell), left, missed, fault, cleared, refused or note. At a station
-    it is also settled or unsettled (the longest wait is over), and sampling, which sampled or sample-failed ends.
+    `kind` is mode, arrived, returned (to finish a dwell), left, missed, fault, cleared, refused, gap or note.
+    At a station it is also settled or unsettled (the longest wait is over), and sampling, which sampled or
+    sample-failed ends.
     """
 
     time: float

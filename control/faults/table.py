@@ -213,6 +213,15 @@ _ROWS = (
         "mission-time", "The voyage has outlasted `limits.mission_minutes`", conditions.mission_time, "home", lasts=True
     ),
     Fault(
+        "energy-low",
+        "Beyond its reserve, the battery holds no more than the way home needs",
+        conditions.device_error("energy"),
+        "home",
+        lasts=True,
+        clears_after=0.0,
+        blocks=OUTWARD,
+    ),
+    Fault(
         "battery-low",
         "Below `limits.battery_low_volts`",
         conditions.battery_low,

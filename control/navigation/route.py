@@ -35,12 +35,14 @@ class Route:
         return self.next >= len(self.marks)
 
     @property
-    def has_stations_left(self) -> bool:
-        return self.next <= self._last_station
+    def has_work_ahead(self) -> bool:
+        """Whether a station or a lane is still to come."""
+        return self.next <= self._last_work
 
     @cached_property
-    def _last_station(self) -> int:
-        return next((n for n in reversed(range(len(self.marks))) if self.marks[n].station), -1)
+    def _last_work(self) -> int:
+        marks = self.marks
+        return next((n for n in reversed(range(len(marks))) if marks[n].station or marks[n].lane), -1)
 
     @property
     def on_last_leg(self) -> bool:

@@ -21,6 +21,7 @@ def status_rows(status: Status) -> list[tuple[str, str]]:
         ("Mission", _mission(status)),
         ("To go", duration_text(status.seconds_to_go) if status.seconds_to_go is not None else ""),
         ("Position", _position(status)),
+        ("Battery", _battery(status)),
         ("Sensors", _sensors(status)),
         ("RTK", correction_words(status.corrections) if status.corrections else ""),
         *(("Measured", _measurements(status, source)) for source in status.measurements),
@@ -53,10 +54,23 @@ def _mission(status: Status) -> str:
         status.mission,
         f"{status.visited} of {status.total} visited",
         f"{status.missed} missed" if status.missed else None,
+        f"{status.gaps} gap{'s' * (status.gaps > 1)} to sail again" if status.gaps else None,
+        f"{status.later_sorties} more sortie{'s' * (status.later_sorties > 1)}" if status.later_sorties else None,
         status.next and (f"{status.activity} at {status.next}" if status.activity else f"making for {status.next}"),
         "waiting for the fault to clear" if status.held_by_fault else None,
     ]
     return ", ".join(filter(None, parts))
+
+
+def _battery(status: Status) -> str:
+    battery = status.battery
+    if battery is None:
+        return ""
+    rough = "" if battery.counted else ", by its voltage alone"
+    parts = [f"{battery.percent:.0f} ± {max(battery.error_percent, 1):.0f} %, {battery.left_wh:,.0f} Wh{rough}"]
+    if battery.way_home_percent is not None:
+        parts.append(f"the way home needs {battery.way_home_percent:.0f} %")
+    return "; ".join([*parts, f"the reserve is {battery.reserve_percent:g} %"])
 
 
 def _position(status: Status) -> str:

@@ -37,6 +37,16 @@ class Sensors(Struct, frozen=True):
     correction_age_s: float | None = None
 
 
+class BatteryStatus(Struct, frozen=True):
+    percent: float
+    error_percent: float  # two standard deviations
+    left_wh: float
+    counted: bool  # false if there is only a voltage to go by
+    reserve_percent: float
+    way_home_percent: float | None  # None while the boat is disarmed
+    way_home_wh: float | None
+
+
 class Status(Struct, frozen=True):
     mode: str
     armed: bool
@@ -63,6 +73,9 @@ class Status(Struct, frozen=True):
     flags: dict[str, dict[str, str]] = {}  # why a quantity is missing from the measurements, such as "error"
     activity: str | None = None  # at the station `next`: settling, sampling, measuring or waiting for a reading
     held_by_fault: bool = False  # it is paused, and carries on once the fault has cleared
+    battery: BatteryStatus | None = None  # with a battery's capacity in the settings
+    gaps: int = 0  # parts of lanes that went unsounded, and are to be sailed again
+    later_sorties: int = 0  # planned after the present voyage
     corrections: CorrectionState | None = None
 
 

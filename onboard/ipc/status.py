@@ -7,8 +7,9 @@ from control.commands import Mode
 from drivers import Battery, Fix, Heading, NoFix, TurnRate
 from drivers.readings import DEPTH
 from onboard.config.settings import Settings
-from onboard.ipc.protocol import Position, Sensors, Status
+from onboard.ipc.protocol import BatteryStatus, Position, Sensors, Status
 from onboard.logs.quantities import style_of
+from onboard.records import Energy
 from onboard.vehicle.answers import start_warning
 from onboard.vehicle.snapshot import Snapshot
 from onboard.vehicle.tracker import StateTracker
@@ -63,8 +64,26 @@ def status_of(state: StateTracker) -> Status:
         },
         activity=boat.activity.doing if boat.activity else None,
         held_by_fault=boat.held_by_fault,
+        battery=_battery(boat.reading(Energy), state.settings.battery.reserve_percent),
+        gaps=sum(bool(each.attempts) for each in progress.stretches) if (progress := state.mission_progress()) else 0,
+        later_sorties=voyage.later_sorties if boat.armed else 0,
         needed_margin_m=state.needed_margin().metres,
         corrections=state.corrections,
+    )
+
+
+def _battery(energy: Energy | None, reserve_percent: float) -> BatteryStatus | None:
+    if energy is None:
+        return None
+    home = energy.way_home
+    return BatteryStatus(
+        percent=round(100 * energy.charge, 1),
+        error_percent=round(100 * energy.charge_error, 1),
+        left_wh=round(energy.charge * energy.full_wh, 1),
+        counted=energy.counted,
+        reserve_percent=reserve_percent,
+        way_home_percent=None if home is None else round(100 * home, 1),
+        way_home_wh=None if home is None else round(home * energy.full_wh, 1),
     )
 
 

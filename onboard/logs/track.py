@@ -24,12 +24,14 @@ from onboard.records import GeoEstimate, GeoEvent, GeoReadings, Measurement, Out
 Rows = NDArray[np.void]
 
 _NEAREST_TICK_SECONDS = 1.0
+_MOST_SHARE = 10.0
 
 # Unknown is NaN. The boat's position and motion are the autopilot's estimate; the battery is as it was read.
 _COLUMNS = {
     **dict.fromkeys(("time", "utc", "lat", "lon"), "d"),
     **dict.fromkeys(("heading", "speed", "course", "cross_track", "wanted_speed"), "f"),
     **dict.fromkeys(("first_output", "second_output", "volts", "amps"), "f"),
+    **dict.fromkeys(("charge", "way_home"), "e"),  # as shares of a full battery
     "mode": "H",  # indexes Track.modes
     "new_fix": "?",
     "after_gap": "?",
@@ -180,7 +182,7 @@ class _RowPacker:
 
     def add(self, readings: GeoReadings, estimate: GeoEstimate | None, outputs: Outputs | None) -> None:
         nan, state, battery = math.nan, estimate or self._NO_ESTIMATE, readings.battery
-        first = second = nan
+        first, second, energy = nan, nan, readings.energy
         if outputs is not None:
             self.outputs = self.outputs or tuple(outputs.demands)[:2]
             if len(self.outputs) == 2:
@@ -199,6 +201,8 @@ class _RowPacker:
             second,
             nan if battery is None else battery.volts,
             nan if battery is None or battery.amps is None else battery.amps,
+            nan if energy is None else energy.charge,
+            nan if energy is None or energy.way_home is None else min(energy.way_home, _MOST_SHARE),
             self.modes.setdefault(state.mode, len(self.modes)),
             readings.fix is not None,
             self.after_gap,

@@ -14,7 +14,7 @@ from onboard.mavlink.framing import Message
 from onboard.mavlink.items import to_e7
 from onboard.mavlink.missions import Missions
 from onboard.mavlink.modes import ModeAdapter
-from onboard.records import GeoEstimate
+from onboard.records import Energy, GeoEstimate
 from onboard.vehicle.commander import Commander
 from planner.frame import LocalFrame
 
@@ -24,7 +24,7 @@ _FAULTS_OF_SENSOR = {
     mavlink.MAV_SYS_STATUS_SENSOR_GPS: {"gps-lost", "gps-stuck", "gps-jump", "gps-poor"},
     mavlink.MAV_SYS_STATUS_SENSOR_3D_MAG: {"compass-lost", "compass-frozen", "compass-disturbed", "compass-clash"},
     mavlink.MAV_SYS_STATUS_SENSOR_MOTOR_OUTPUTS: {"outputs-failed", "steering-reversed", "kill-switch"},
-    mavlink.MAV_SYS_STATUS_SENSOR_BATTERY: {"battery-low", "battery-critical", "battery-unknown"},
+    mavlink.MAV_SYS_STATUS_SENSOR_BATTERY: {"energy-low", "battery-low", "battery-critical", "battery-unknown"},
     mavlink.MAV_SYS_STATUS_GEOFENCE: {"fence-breach"},
     mavlink.MAV_SYS_STATUS_LOGGING: {"logging-stopped"},
 }
@@ -76,6 +76,7 @@ class Telemetry:
             mavlink.MAVLINK_MSG_ID_GPS_RAW_INT: (self._gps, 1.0),
             mavlink.MAVLINK_MSG_ID_SYS_STATUS: (self._health, 1.0),
             mavlink.MAVLINK_MSG_ID_BATTERY_STATUS: (self._battery, 1.0),
+            mavlink.MAVLINK_MSG_ID_NAMED_VALUE_FLOAT: (self._way_home, 0.5),
             mavlink.MAVLINK_MSG_ID_MISSION_CURRENT: (self._progress, 1.0),
             mavlink.MAVLINK_MSG_ID_DISTANCE_SENSOR: (self._depth, 1.0),
             mavlink.MAVLINK_MSG_ID_HOME_POSITION: (self._home, 2.0),
@@ -186,14 +187,28 @@ class Telemetry:
         healthy = sum(bit for bit in sensors if _FAULTS_OF_SENSOR[bit].isdisjoint(faults))
         if not self._commander.snapshot.fault_report.prearm_failures(Mode.AUTO):
             healthy |= mavlink.MAV_SYS_STATUS_PREARM_CHECK
-        return mavlink.MAVLink_sys_status_message(present, present, healthy, 0, *self._power(), -1, *[0] * 6)
+        return mavlink.MAVLink_sys_status_message(
+            present, present, healthy, 0, *self._power(), self._percent(), *[0] * 6
+        )
 
     def _battery(self) -> Message:
         """Sent with no monitor too, or QGroundControl keeps asking for it."""
-        millivolts, centiamps = self._power()
+        (millivolts, centiamps), energy = self._power(), self._commander.snapshot.reading(Energy)
+        used = -1 if energy is None else round((1 - energy.charge) * energy.full_wh * 36)  # hectojoules
         return mavlink.MAVLink_battery_status_message(
-            0, 0, 0, 32767, [millivolts, *[_UNKNOWN] * 9], centiamps, -1, -1, -1
+            0, 0, 0, 32767, [millivolts, *[_UNKNOWN] * 9], centiamps, -1, used, self._percent()
         )
+
+    def _percent(self) -> int:
+        energy = self._commander.snapshot.reading(Energy)
+        return -1 if energy is None else round(100 * energy.charge)
+
+    def _way_home(self) -> Message | None:
+        """No standard message has the charge that the way home needs."""
+        boat = self._commander.snapshot
+        if (energy := boat.reading(Energy)) is None or energy.way_home is None:
+            return None
+        return mavlink.MAVLink_named_value_float_message(self._age(), b"HOME_PCT", 100 * energy.way_home)
 
     def _power(self) -> tuple[int, int]:
         battery = self._commander.snapshot.reading(Battery)

@@ -1,17 +1,19 @@
 """The planning jobs that the boat needs, and the interface of whatever runs them."""
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from typing import TypeVar
 
 import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
+from onboard.missions.endurance import Supply
 from onboard.missions.margin import Margin, plan_for_boat, with_margin
 from onboard.missions.voyages import detour_between, remaining_voyage, voyage_of
 from onboard.records import Voyage
 from onboard.state.store import OutingFence, Progress, StoredMission
-from planner import Mission, MissionError, PlanOptions, plan_route
+from planner import Mission, MissionError, Plan, PlanOptions, plan_route
 from planner.frame import distance
 from planner.mission import Fence, LatLon
 
@@ -20,6 +22,10 @@ T = TypeVar("T")
 CALLED_OFF = "A later command called it off."
 
 _SAME_START_METRES = 5.0
+_UNLEARNED = (
+    "That is for an ordinary boat, since this one has not yet learned its power. Its first voyage goes on until the "
+    "battery turns it home."
+)
 
 
 class Preview(Struct):
@@ -36,19 +42,32 @@ class _Preview(Struct, tag=True):
     movable: bool
     needed: Margin | None = None
     warnings: tuple[str, ...] = ()  # to add to the plan's own
+    supply: Supply = Supply()
 
     def do(self) -> Preview:
         start = self.boat or self.options.start
         try:
-            plan = plan_for_boat(self.mission, replace(self.options, start=start), self.needed)
+            plan = self._plan(start)
         except MissionError as reason:
             if self.boat is None or not self.movable:
                 raise
-            plan, start = plan_for_boat(self.mission, self.options, self.needed), self.options.start
+            plan, start = self._plan(self.options.start), self.options.start
             warning = f"The mission is stored, but the boat cannot start it from where it is now. {reason}"
             plan = replace(plan, warnings=(*plan.warnings, warning))
         plan = replace(plan, warnings=(*plan.warnings, *self.warnings))
+        # The order of several sorties is no route for one voyage, so the departure plans afresh.
+        start = None if len(plan.sorties) > 1 else start
         return Preview(plan.order, start, msgspec.Raw(msgspec.json.encode(plan)), plan.notes or plan.warnings[:1])
+
+    def _plan(self, start: LatLon | None) -> Plan:
+        asked = replace(self.options, start=start)
+        options = self.supply.for_preview(asked)
+        if asked.has_budget or not options.has_budget or options.power is not None:
+            return plan_for_boat(self.mission, options, self.needed)
+        with suppress(MissionError):  # a guess at the boat's power is no reason to refuse a mission
+            plan = plan_for_boat(self.mission, options, self.needed)
+            return replace(plan, notes=(*plan.notes, _UNLEARNED))
+        return plan_for_boat(self.mission, asked, self.needed)
 
 
 class _Departure(Struct, tag=True):
@@ -58,6 +77,7 @@ class _Departure(Struct, tag=True):
     progress: Progress | None
     known: OutingFence | None
     needed: Margin | None
+    supply: Supply
 
     def do(self) -> Voyage:
         mission = self.stored.mission
@@ -84,14 +104,20 @@ class _Departure(Struct, tag=True):
 
     def _voyage(self, mission: Mission, options: PlanOptions) -> Voyage:
         progress, planned_from = self.progress, self.stored.planned_from
+        budget, options = self.supply.budget(options), options.without_budget()
         if progress is None and planned_from and distance(planned_from, self.home) <= _SAME_START_METRES:
             progress = Progress("", self.stored.order)
         if progress is None:
             plan = plan_route(mission, replace(options, start=self.home))
-            if self.here == self.home:
+            if self.here == self.home and budget is None:
                 return voyage_of(mission, options, plan)
             progress = Progress("", plan.order)
-        return remaining_voyage(mission, options, progress, self.here, self.home)
+        if budget is None and not progress.stretches:
+            return remaining_voyage(mission, options, progress, self.here, self.home)
+
+        from onboard.missions.sorties import NO_LIMIT, sortie_voyage
+
+        return sortie_voyage(mission, options, progress, self.here, self.home, budget or NO_LIMIT)
 
 
 class _GuidedDetour(Struct, tag=True):
@@ -141,9 +167,10 @@ class Planner(ABC):
         movable: bool,
         needed: Margin | None = None,
         warnings: tuple[str, ...] = (),
+        supply: Supply | None = None,
     ) -> Preview:
         """From the `boat`. One that is `movable` may be in the workshop, and then the mission's own start will do."""
-        return self._run(_Preview(mission, options, boat, movable, needed, warnings), Preview)
+        return self._run(_Preview(mission, options, boat, movable, needed, warnings, supply or Supply()), Preview)
 
     def departure(
         self,
@@ -153,9 +180,10 @@ class Planner(ABC):
         progress: Progress | None,
         known: OutingFence | None,
         needed: Margin,
+        supply: Supply,
     ) -> Voyage:
         """The voyage over what `progress` leaves, or over the whole mission. It keeps off `known` land too."""
-        return self._run(_Departure(stored, here, home, progress, known, needed), Voyage)
+        return self._run(_Departure(stored, here, home, progress, known, needed, supply), Voyage)
 
     def guided_detour(self, fence: Fence, margin: float | None, guide: list[LatLon]) -> list[LatLon]:
         return self._run(_GuidedDetour(fence, margin, guide), list[LatLon])

@@ -15,6 +15,7 @@ from planner.frame import distance
 from planner.mission import DEFAULT_MARGIN, Fence, LatLon
 
 _LAST_MARGIN = 1.0
+_LANE_WIDTHS = 4.0, 10.0  # m
 
 
 def voyage_of(mission: Mission, options: PlanOptions, plan: Plan) -> Voyage:
@@ -22,18 +23,15 @@ def voyage_of(mission: Mission, options: PlanOptions, plan: Plan) -> Voyage:
     home, total = plan.route[0], len(plan.waypoints)
     marks = _marks(plan, mission, range(total))
     voyage = Voyage(mission.name, home, home, marks, plan.length, total, 0, mission.fence, plan.margin)
-    return replace(voyage, require_fixed=mission.require_fixed)
+    return with_requirements(voyage, mission)
 
 
 def remaining_voyage(mission: Mission, options: PlanOptions, progress: Progress, here: LatLon, home: LatLon) -> Voyage:
     """From `here` through the remaining waypoints, and then home if the route is closed."""
     stops = list(_stops(mission, progress))
     rest = replace(mission, waypoints=tuple(point for point, _ in stops), survey=None)
-    plan = plan_route(rest, replace(options.without_budget(), start=here, closed=False, reorder=False))
-    marks, length = _marks(plan, mission, [number for _, number in stops]), plan.length
-    fired: dict[int | None, int] = dict(progress.fired)
-    marks = tuple(replace(mark, sampled=True) if mark.waypoint in progress.sampled else mark for mark in marks)
-    marks = tuple(replace(mark, fired=fired[mark.waypoint]) if mark.waypoint in fired else mark for mark in marks)
+    plan = plan_route(rest, replace(options, start=here, closed=False, reorder=False))
+    marks, length = with_earlier_work(_marks(plan, mission, [number for _, number in stops]), progress), plan.length
     if options.closed:
         way = detour_between(mission.fence, options.margin, plan.route[-1], home)
         marks += tuple(GeoMark(*position) for position in way[1:])
@@ -41,7 +39,34 @@ def remaining_voyage(mission: Mission, options: PlanOptions, progress: Progress,
     total = len(mission.waypoints)
     visited = total - len(progress.remaining)
     voyage = Voyage(mission.name, home, here, marks, length, total, visited, mission.fence, options.margin)
-    return replace(voyage, require_fixed=mission.require_fixed)
+    return with_requirements(voyage, mission)
+
+
+def with_requirements(voyage: Voyage, mission: Mission) -> Voyage:
+    """What the mission asks of its data."""
+    narrowest, widest = _LANE_WIDTHS
+    width = min(max(mission.survey.spacing, narrowest), widest) if mission.survey else widest
+    return replace(voyage, require_fixed=mission.require_fixed, lane_width=width)
+
+
+def with_earlier_work(marks: tuple[GeoMark, ...], progress: Progress) -> tuple[GeoMark, ...]:
+    """What was begun at stations that are not yet done."""
+    fired: dict[int | None, int] = dict(progress.fired)
+    marks = tuple(replace(mark, sampled=True) if mark.waypoint in progress.sampled else mark for mark in marks)
+    return tuple(replace(mark, fired=fired[mark.waypoint]) if mark.waypoint in fired else mark for mark in marks)
+
+
+def mark_of(mission: Mission, number: int, position: LatLon, *, lane: bool) -> GeoMark:
+    """`position` is where the waypoint is visited, which is further out if it lies within the margin."""
+    point = mission.waypoints[number]
+    mark = GeoMark(*position, number, point.name, point.radius, point.speed, point.dwell, lane)
+    return replace(mark, settle=point.settle, samples=point.samples)
+
+
+def other_end(mission: Mission, number: int) -> int | None:
+    """Of a lane or a transect. A survey's last waypoints are the two ends of each lane in turn."""
+    first = len(mission.waypoints) - 2 * (mission.survey.lanes if mission.survey else 0)
+    return first + ((number - first) ^ 1) if number >= first else mission.other_end(number)
 
 
 def work_seconds(voyage: Voyage, index: int) -> float:
@@ -99,11 +124,9 @@ def too_far_to_resume(mission: Mission, places: Sequence[LatLon], limits: Limits
 
 def _lane_starts(mission: Mission, numbers: Sequence[int | None]) -> dict[int | None, int]:
     """For each of these waypoints, in sailing order, that ends a lane or a transect, the one that starts it."""
-    count, lanes = len(mission.waypoints), mission.survey.lanes if mission.survey else 0
-    # A survey's last waypoints are the start and the end of each lane in turn. A transect is sailed either way.
-    starts: dict[int | None, int] = {end: end - 1 for end in range(count - 2 * lanes + 1, count, 2)}
+    starts: dict[int | None, int] = {}
     for number, following in pairwise([*numbers, None]):
-        if number is not None and (other := mission.other_end(number)) is not None and other != following:
+        if number is not None and (other := other_end(mission, number)) is not None and other != following:
             starts[number] = other
     return starts
 
@@ -129,11 +152,10 @@ def _marks(plan: Plan, mission: Mission, numbers: Sequence[int | None]) -> tuple
     for place, (position, index) in enumerate(zip(plan.route, plan.visits, strict=True)):
         if index is not None:
             point, number = plan.waypoints[index], numbers[index]
-            lane, name = number in starts, "" if number is None else point.name
+            lane = number in starts
             # A detour is sailed as the leg that it is part of.
             marks += (GeoMark(*each, speed=point.speed, lane=lane) for each in detour)
-            mark = GeoMark(*position, number, name, point.radius, point.speed, point.dwell, lane)
-            marks.append(replace(mark, settle=point.settle, samples=point.samples))
+            marks.append(GeoMark(*position) if number is None else mark_of(mission, number, position, lane=lane))
             detour = []
         elif place:
             detour.append(position)

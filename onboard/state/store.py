@@ -15,6 +15,7 @@ from control.settings import Gains
 from drivers import Calibration
 from drivers.settings import PwmSettings
 from onboard.errors import Refusal
+from onboard.records import Stretch
 from onboard.state.file import StateFile
 from onboard.state.stop_marker import RESUME_FILE
 from planner.mission import Fence, LatLon, Mission, PlanOptions
@@ -43,6 +44,11 @@ class Progress(Struct, frozen=True):
     lane_point: tuple[int, LatLon] | None = None  # the end of a lane that is partly sailed, and where to rejoin it
     discarded: "Progress | None" = None  # by a fresh start
     fired: tuple[tuple[int, int], ...] = ()  # remaining waypoints, each with how many of its samplings were begun
+    stretches: tuple[Stretch, ...] = ()
+
+    @property
+    def is_finished(self) -> bool:
+        return not self.remaining and not self.stretches
 
 
 class Outing(Struct, frozen=True):
@@ -74,6 +80,34 @@ class ResumeState(Struct, frozen=True):
     sent_out: bool = True  # false for a boat that was armed to stay
 
 
+class StoredCharge(Struct, frozen=True):
+    """Each spread is a standard deviation."""
+
+    charge: float  # as a share of a full battery
+    charge_spread: float
+    scale: float  # the true capacity over the stated one
+    scale_spread: float  # of its logarithm
+
+
+class StoredPower(Struct, frozen=True):
+    """At a speed v through the water the boat draws hotel_watts + watts (v / speed) ** exponent."""
+
+    hotel_watts: float
+    speed: float
+    watts: float
+    exponent: float
+    watts_spread: float  # of its logarithm
+    exponent_spread: float
+    top_speed: float
+
+
+class StoredEnergy(Struct, frozen=True):
+    setup: str  # the settings of the battery
+    measured: bool  # whether the watts are from a shunt
+    charge: StoredCharge | None
+    power: StoredPower | None
+
+
 class Parameter(Struct, frozen=True):
     """A setting that a ground station has changed."""
 
@@ -90,6 +124,7 @@ class StateStore:
         self.outing_fence = StateFile(folder / "outing-fence.json", OutingFence)
         self.under_way = StateFile(folder / RESUME_FILE, ResumeState)
         self.gains = StateFile(folder / "gains.json", Gains)
+        self.energy = StateFile(folder / "energy.json", StoredEnergy)
         self.calibration = StateFile(folder / "calibration.json", Calibration)
         self.outputs = StateFile(folder / "outputs.json", PwmSettings)  # to stop them with no sound configuration
         self.parameters = StateFile(folder / "parameters.json", dict[str, Parameter])  # by key, as "boat.cruise_speed"

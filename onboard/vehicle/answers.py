@@ -5,6 +5,7 @@ from typing import Literal
 
 from control.faults.conditions import WAY_HOME_AFTER_JUMP
 from onboard.missions.samplers import assign_samplers
+from onboard.records import Voyage
 from onboard.vehicle.snapshot import Snapshot
 from onboard.vehicle.tracker import StateTracker
 from planner.frame import distance
@@ -16,6 +17,16 @@ WayHome = Literal["best", "retrace", "direct"]
 def describe_home(home: LatLon, here: LatLon) -> str:
     away = distance(home, here)
     return "Home is here." if away < 5 else f"Home is {away:,.0f} m away, where the boat was first armed."
+
+
+def describe_work(voyage: Voyage) -> str:
+    """What is in this voyage, and what it leaves."""
+    points = sum(mark.waypoint is not None for mark in voyage.marks)
+    parts = len({mark.stretch for mark in voyage.marks} - {None})
+    words = [f"{points:,} to visit"] if points or not parts else []
+    words += [f"{parts:,} part{'s' * (parts > 1)} of lanes to sound"] if parts else []
+    sorties = f" in this sortie, the first of {voyage.later_sorties + 1}" if voyage.later_sorties else ""
+    return " and ".join(words) + sorties
 
 
 def with_faults(answer: str, boat: Snapshot) -> str:

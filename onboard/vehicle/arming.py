@@ -97,9 +97,9 @@ class Arming:
         voyage, in_force = Voyage(mode.value, home, here, home_trusted=trusted), self._fence_in_force(here, home)
         return replace(voyage, fence=in_force.fence, margin=in_force.margin) if in_force else voyage
 
-    def arm(self, voyage: Voyage, order: Order) -> None:
+    def arm(self, voyage: Voyage, order: Order, follows: int | None = None) -> None:
         settings = self._tracker.tuned_settings()
-        request = ArmRequest.of(settings, voyage)
+        request = ArmRequest.of(settings, voyage)._replace(follows=follows)
         # ESCs ignore the throttle until they have had stop pulses for a while.
         self._runtime.sleep(self._started + settings.pwm.arming_seconds - self._runtime.now())
         # The new autopilot takes the last fix for a new one, so an old one would let it drive blind for longer.

@@ -92,8 +92,8 @@ class AutoResume:
             return Mode.HOME
         if left.mode in (Mode.PAUSE, Mode.GOTO):
             return Mode.PAUSE
-        low = "battery-low" in self._commander.snapshot.faults
-        return Mode.AUTO if left.mode == Mode.AUTO and self._state.remaining() and not low else Mode.HOME
+        low = not self._commander.snapshot.faults.keys().isdisjoint(("battery-low", "energy-low"))
+        return Mode.AUTO if left.mode == Mode.AUTO and self._state.has_work_left() and not low else Mode.HOME
 
     def _give_up(self, reason: str) -> None:
         logger.warning("Not carrying on unasked: %s. `wherry resume` or `wherry home` moves the boat.", reason)

@@ -4,6 +4,7 @@ import math
 
 from msgspec.structs import replace
 
+from control.commands import Mode
 from onboard.errors import Refusal
 from onboard.missions.planning import Planner
 from onboard.missions.sailed_track import way_back
@@ -35,17 +36,21 @@ class DetourService:
         elif request != self._answered or boat.time >= self._retry_time:
             self._answered = request
             try:
-                self._loop.submit(Order("way", points=tuple(self._find(boat, *request))))
+                self._loop.submit(Order("way", points=tuple(self._find(boat, boat.last_command, *request))))
                 self.failure = None
             except (Refusal, OSError) as error:
                 self.failure = f"No way on the water was found, so the boat keeps station. {error}"
             self._retry_time = self._loop.snapshot.time + _RETRY_SECONDS
 
-    def _find(self, boat: Snapshot, start: LatLon, goal: LatLon) -> list[LatLon]:
+    def way_home(self, boat: Snapshot, start: LatLon, home: LatLon) -> list[LatLon]:
+        """The way that `home` would take now. It blocks, and raises Refusal or OSError."""
+        return self._find(boat, boat.last_command if boat.mode is Mode.HOME else "home", start, home)
+
+    def _find(self, boat: Snapshot, command: str, start: LatLon, goal: LatLon) -> list[LatLon]:
         voyage, known, track = boat.voyage, self._outing.stored_fence, self._outing.track
         along_track = way_back(track, start) if track and distance(track[0], goal) < 1.0 else None
         # Keep-out zones alone do not say that the rest is water, so they give no way home.
-        by_track = boat.last_command == "home-retrace" or (boat.last_command == "home" and not _outlines_water(voyage))
+        by_track = command == "home-retrace" or (command == "home" and not _outlines_water(voyage))
         if along_track and (voyage.fence is None or by_track):
             return along_track
         if voyage.fence is None:

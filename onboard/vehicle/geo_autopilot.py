@@ -96,7 +96,7 @@ class GeoAutopilot:
     def lane_point(self) -> tuple[int, LatLon] | None:
         """The waypoint that ends the present lane, and where that lane is to be rejoined."""
         route, marks = self.autopilot.route, self.voyage.marks
-        if not route.on_lane:
+        if not route.on_lane or marks[route.next].stretch is not None:
             return None
         end = next(each for n in range(route.next, len(marks)) if (each := marks[n].waypoint) is not None)
         return end, self._to_geo(route.rejoin_point())

@@ -18,6 +18,7 @@ from onboard.records import GeoCommand, GeoEstimate, GeoEvent, Outputs, Setup, V
 from onboard.vehicle.arbiter import ManualArbiter, StickSource
 from onboard.vehicle.events import EventHistory
 from onboard.vehicle.geo_autopilot import NO_VOYAGE, GeoAutopilot
+from onboard.vehicle.payload.coverage import LaneCoverage
 from onboard.vehicle.payload.payload import Payload
 from onboard.vehicle.payload.station_work import StationWork
 from onboard.vehicle.sensor_hub import SensorHub
@@ -38,6 +39,8 @@ class ArmRequest(NamedTuple):
     autopilot: GeoAutopilot
     setup: Setup
     stations: StationWork
+    coverage: LaneCoverage
+    follows: int | None = None  # the number of a voyage that must still be sailing its mission, if nobody ordered this
 
     @classmethod
     def of(cls, settings: Settings, voyage: Voyage) -> "ArmRequest":
@@ -46,7 +49,7 @@ class ArmRequest(NamedTuple):
         logged = replace(settings, rtk=settings.rtk.without_account())
         setup = Setup(version("wherry"), msgspec.to_builtins(logged) | msgspec.to_builtins(config), installed)
         autopilot = GeoAutopilot(config, sensors, replace(voyage, asks_way_home=True), settings.gps.antenna)
-        return cls(autopilot, setup, StationWork(settings, voyage))
+        return cls(autopilot, setup, StationWork(settings, voyage), LaneCoverage(voyage, settings.mission.gap_attempts))
 
 
 class Order(NamedTuple):
@@ -115,7 +118,10 @@ class ControlLoop:
 
         demands, estimate, events = self._geo.step(readings, commands)
         failed = bool(self._output_failure or self._pin_failure)
-        events += self.payload.after_step(time, self._geo, work, estimate, events, outputs_failed=failed)
+        skipped = any(command.name == "skip" for command in commands)
+        events += self.payload.after_step(
+            time, self._geo, work, estimate, events, outputs_failed=failed, skipped=skipped
+        )
         outputs = Outputs(time, demands, self._write(demands))
 
         self._set_pins(now)
@@ -150,14 +156,16 @@ class ControlLoop:
             order, answer = self._queue.popleft()
             if not answer.set_running_or_notify_cancel():
                 continue
-            if order.arm and (failures := self._prearm_failures(order.arm.autopilot.voyage, order.name)):
+            if order.arm and (failures := self._prearm_failures(order.arm, order.name)):
                 answer.set_result(" ".join(failures))
             else:
                 orders.append((order, answer))
         return orders
 
-    def _prearm_failures(self, voyage: Voyage, command: str) -> list[str]:
-        boat, fix = self.snapshot, self.sensors.last_fix
+    def _prearm_failures(self, arm: ArmRequest, command: str) -> list[str]:
+        boat, fix, voyage = self.snapshot, self.sensors.last_fix, arm.autopilot.voyage
+        if arm.follows is not None and (boat.voyage_number, boat.mode) != (arm.follows, Mode.AUTO):
+            return ["the boat is no longer sailing its mission."]
         failures = boat.fault_report.prearm_failures(MODE_OF_COMMAND[command])
         # The new autopilot takes its first fix on trust. So that must be where the voyage was planned from, or else
         # where the boat has sailed to meanwhile.
@@ -175,7 +183,8 @@ class ControlLoop:
     def _begin_voyage(self, arm: ArmRequest, now: float) -> None:
         self._end_log()
         self.arbiter.revoke_all()
-        self._geo, self._began, self.payload.stations = arm.autopilot, now, arm.stations
+        self._geo, self._began = arm.autopilot, now
+        self.payload.begin_voyage(arm.stations, arm.coverage)
         self._voyages += 1
         last = self.snapshot
         self.log, self._logging = self._open_log(last.utc and last.utc + now - last.time), True
@@ -226,6 +235,9 @@ class ControlLoop:
             station_wait=self.payload.instruments.station_wait,
             activity=self.payload.activity if autopilot.at_station else None,
             fired=self.payload.stations.fired,
+            stretches=self.payload.coverage.stretches,
+            new_gaps=self.payload.coverage.new_gaps,
+            work_ahead=autopilot.route.has_work_ahead,
             held_by_fault=autopilot.held_by_fault,
             events=self._history.events,
             event_count=self._history.count,

@@ -10,10 +10,11 @@ from onboard.missions.samplers import assign_samplers
 from onboard.missions.voyages import out_of_reach, too_far_to_resume
 from onboard.records import Voyage
 from onboard.state.store import Progress, StoredMission
-from onboard.vehicle.answers import describe_home, payload_warnings, start_warning, with_faults
+from onboard.vehicle.answers import describe_home, describe_work, payload_warnings, start_warning, with_faults
 from onboard.vehicle.arming import Arming, lower_first
 from onboard.vehicle.loop import Order
 from onboard.vehicle.orders import OrderChannel
+from onboard.vehicle.snapshot import Snapshot
 from onboard.vehicle.tracker import StateTracker
 from planner.frame import distance
 from planner.mission import LatLon
@@ -40,7 +41,7 @@ class MissionCommands:
             home = (tracker.home() if tracker.snapshot.armed else None) or here
             warning = start_warning(tracker, moves_home=home != tracker.home() and not fetched)
             voyage = self._set_out(stored, here, home, None, fetched=fetched)
-        answer = f"Under way: {voyage.total:,} to visit, {voyage.length:,.0f} m to sail. {describe_home(home, here)}"
+        answer = f"Under way: {describe_work(voyage)}, {voyage.length:,.0f} m to sail. {describe_home(home, here)}"
         answer = " ".join([answer, *payload_warnings(stored.mission, tracker)])
         return f"{answer} {warning} {_UNDO}" if warning else answer
 
@@ -74,14 +75,22 @@ class MissionCommands:
             stored, progress = self._stored_mission(), tracker.mission_progress()
             if progress is None:
                 raise Refusal("this mission has not been started. `wherry start` does that.")
-            if not progress.remaining:
+            if progress.is_finished:
                 raise Refusal("every point is visited. `wherry home` brings the boat back; `wherry start` sails again.")
             here = self._arming.checked_position(Mode.AUTO)
             home = tracker.home() or here
             moves_home = tracker.outing.is_out and tracker.home() is None
-            self._set_out(stored, here, home, progress)
-        answer = f"Carrying on: {len(progress.remaining):,} to visit. {describe_home(home, here)}"
+            voyage = self._set_out(stored, here, home, progress)
+        answer = f"Carrying on: {describe_work(voyage)}. {describe_home(home, here)}"
         return f"{answer} This moves home, which was not trusted. {_UNDO}" if moves_home else answer
+
+    def close_gaps(self, boat: Snapshot) -> str:
+        """Turns the voyage of that snapshot back to sail its gaps, unless its mode has changed meanwhile."""
+        tracker = self._tracker
+        with self._arming.preparing("sail the gaps"):
+            stored, here = self._stored_mission(), self._arming.checked_position(Mode.AUTO)
+            voyage = self._set_out(stored, here, tracker.home() or here, tracker.mission_progress(), follows=boat)
+        return f"Carrying on: {describe_work(voyage)}."
 
     def sail(self, first: int | None = None) -> str:
         """Sails an armed boat on through the stored mission, or through it afresh if nothing is left of it.
@@ -104,7 +113,7 @@ class MissionCommands:
             stored, here = self._stored_mission(), self._arming.checked_position(Mode.AUTO)
             progress = tracker.mission_progress()
             deferred: tuple[int, ...] = ()
-            if progress is None or not progress.remaining or first == stored.order[0]:
+            if progress is None or progress.is_finished or first == stored.order[0]:
                 progress = None
             if first is not None and first in stored.order[1:]:
                 onward = stored.order[stored.order.index(first) :]
@@ -119,7 +128,7 @@ class MissionCommands:
             home = (boat.voyage.origin if armed_here else tracker.home()) or here
             warning = "" if progress else start_warning(tracker, moves_home=home != tracker.home())
             voyage = self._set_out(stored, here, home, progress, deferred)
-        answer = f"Under way: {voyage.total - voyage.visited - len(deferred):,} to visit. {describe_home(home, here)}"
+        answer = f"Under way: {describe_work(voyage)}. {describe_home(home, here)}"
         return f"{answer} {warning} {_UNDO}" if warning else answer
 
     def _check_under_way(self) -> None:
@@ -142,6 +151,7 @@ class MissionCommands:
         progress: Progress | None,
         deferred: tuple[int, ...] = (),
         fetched: bool = False,
+        follows: Snapshot | None = None,
     ) -> Voyage:
         """With no `progress`, the whole mission. `deferred` are waypoints that this voyage leaves for a later one."""
         limits, known = self._tracker.settings.limits, None if fetched else self._tracker.outing.fence
@@ -151,12 +161,13 @@ class MissionCommands:
             self._arming.check_work(require_fixed=stored.mission.require_fixed)
         assigned = assign_samplers(stored.mission, self._tracker.settings)
         stored, needed = replace(stored, mission=assigned.mission), self._tracker.needed_margin(stored.mission)
-        voyage = self._planner.departure(stored, here, home, progress, known, needed)
+        supply = self._tracker.supply(follows.voyage.length if follows else 0.0)
+        voyage = self._planner.departure(stored, here, home, progress, known, needed, supply)
         voyage = replace(
             voyage,
             mission_id=stored.id,
             afresh=progress is None,
-            deferred=deferred,
+            deferred=(*voyage.deferred, *deferred),
             visited=voyage.visited - len(deferred),
             station_wait=self._tracker.snapshot.station_wait,
         )
@@ -170,6 +181,6 @@ class MissionCommands:
         self._tracker.progress.current()  # so that the last voyage's visits are counted before this one replaces it
         if fetched:
             self._tracker.outing.end()
-        self._arming.arm(voyage, Order("resume"))
+        self._arming.arm(voyage, Order("resume"), follows.voyage_number if follows else None)
         self._tracker.save_promptly()  # so that a restart does not take the last voyage's progress for this one's
         return voyage

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from onboard.bulk.freeing import free_in_slices
 from onboard.bulk.index_set import IndexSet
+from onboard.records import Stretch
 from onboard.state.store import Progress
 from onboard.vehicle.snapshot import Snapshot
 
@@ -54,25 +55,33 @@ class ProgressTracker:
             old = Progress(voyage.mission_id, ())
         elif voyage.afresh and not same_voyage:
             old = Progress(voyage.mission_id, (), discarded=_worth_keeping(old, voyage.total))
-        if same_voyage and counted is not None and len(counted.visited) == len(boat.visited):
+        done = _waypoints_of(voyage.stretches) - _waypoints_of(boat.stretches)
+        if same_voyage and counted is not None and len(counted.visited) == len(boat.visited) and not done:
             remaining = old.remaining
         else:
             planned = chain((mark.waypoint for mark in voyage.marks), voyage.deferred)
-            remaining = free_in_slices(tuple(each for each in planned if each is not None and each not in boat.visited))
+            left = (each for each in planned if each is not None and each not in boat.visited and each not in done)
+            remaining = free_in_slices(tuple(left))
         # The place that an earlier voyage reached in a lane stands until this one is on a lane.
         lane_point = boat.lane_point or old.lane_point
-        if lane_point is not None and lane_point[0] in boat.visited:
+        if lane_point is not None and (
+            lane_point[0] in boat.visited or lane_point[0] in _waypoints_of(voyage.stretches)
+        ):
             lane_point = None
         fired = (*boat.fired, *(each for each in old.fired if each[0] in voyage.deferred))
-        return Progress(voyage.mission_id, remaining, boat.sampled, lane_point, old.discarded, fired)
+        return Progress(voyage.mission_id, remaining, boat.sampled, lane_point, old.discarded, fired, boat.stretches)
 
 
 def _state(boat: Snapshot) -> object:
-    return boat.voyage_number, len(boat.visited), boat.sampled, boat.lane_point, boat.fired
+    return boat.voyage_number, len(boat.visited), boat.sampled, boat.lane_point, boat.fired, boat.stretches
+
+
+def _waypoints_of(stretches: tuple[Stretch, ...]) -> set[int]:
+    return {waypoint for stretch in stretches for waypoint in stretch.waypoints}
 
 
 def _worth_keeping(old: Progress, total: int) -> Progress | None:
     """The progress that a fresh start replaces. If there is none yet, what the start before it replaced."""
-    if not old.remaining:
+    if old.is_finished:
         return None
-    return replace(old, discarded=None) if len(old.remaining) < total else old.discarded
+    return replace(old, discarded=None) if len(old.remaining) < total or old.stretches else old.discarded

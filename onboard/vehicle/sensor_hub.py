@@ -12,7 +12,7 @@ import drivers
 from control.signals import Sticks
 from drivers import Battery, Depth, DeviceError, Fix, Heading, KillSwitch, NoFix, Sample, Sensor, TurnRate
 from drivers.readings import DEPTH, INSTRUMENT_PREFIX, SOUNDER
-from onboard.records import GeoReadings
+from onboard.records import Energy, GeoReadings
 from planner.frame import distance
 
 _FRESH_SECONDS = 3.5
@@ -47,6 +47,10 @@ class SensorHub:
             return _RETRY_SECONDS
         return sensor.period
 
+    def post(self, energy: Energy) -> None:
+        """It reaches the log and the snapshot as a reading does."""
+        self._inbox.append(energy)
+
     def collect(
         self, now: float, time: float, errors: Mapping[str, str], sticks: Sticks | None, *, recall: bool = False
     ) -> tuple[GeoReadings, list[tuple[str, Sample]]]:
@@ -75,6 +79,7 @@ class SensorHub:
             kill_switch=kill_switch and kill_switch.tripped,
             troubles={**self._device_errors(now), **errors},
             sticks=sticks,
+            energy=new.get(Energy),
         )
         return readings, samples
 

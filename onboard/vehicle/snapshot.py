@@ -12,7 +12,7 @@ from control.faults.monitor import FaultReport
 from control.settings import Gains
 from drivers.readings import SOUNDER
 from onboard.missions.voyages import work_seconds
-from onboard.records import GeoEstimate, GeoEvent, GeoMark, Outputs, Voyage
+from onboard.records import GeoEstimate, GeoEvent, GeoMark, Outputs, Stretch, Voyage
 from onboard.vehicle.arbiter import StickSource
 from onboard.vehicle.payload.station_work import Firing, StationActivity
 from onboard.vehicle.waypoint_list import WaypointList
@@ -45,6 +45,9 @@ class Snapshot(Struct, frozen=True, kw_only=True):
     lane_point: tuple[int, LatLon] | None  # the end of the lane that is being sailed, and where to rejoin it
     activity: StationActivity | None  # the work at the station where the boat is
     fired: tuple[Firing, ...]  # of the stations that it has not yet left
+    stretches: tuple[Stretch, ...]  # of lanes, that are still to be sailed
+    new_gaps: int  # how many of those this voyage has added
+    work_ahead: bool  # false on the last leg home
     held_by_fault: bool  # it keeps station, and carries on with its mission once the fault has cleared
     came_home: bool
     sent_out: bool  # false while the boat is armed to stay where it is

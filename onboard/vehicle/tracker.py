@@ -8,6 +8,7 @@ from control.commands import Mode
 from control.settings import Gains
 from drivers.readings import Fix
 from onboard.config.settings import Settings
+from onboard.missions.endurance import Endurance, Supply
 from onboard.missions.margin import Margin, needed_margin
 from onboard.state.stop_marker import leave_stop, stop_was_left
 from onboard.state.store import Progress, ResumeState, StateStore, StoredMission
@@ -44,6 +45,8 @@ class StateTracker:
         self.outing = OutingTracker(outing, writer.load(store.outing_fence), reach)
         self.resume_state = writer.load(store.under_way)
         self.gains: Gains | None = writer.load(store.gains)
+        self.energy = writer.load(store.energy)
+        self.endurance: Endurance | None = None  # of the battery that is in now, if the boat knows its energy
         self.calibration = writer.load(store.calibration)
         writer.load(store.outputs)
         self.failure: str | None = None  # why the disk is behind
@@ -74,6 +77,9 @@ class StateTracker:
     def needed_margin(self, mission: Mission | None = None) -> Margin:
         return needed_margin(self.tuned_settings().autopilot_config(), mission, self.snapshot.reading(Fix))
 
+    def supply(self, sailed_metres: float = 0.0) -> Supply:
+        return Supply(self.endurance, self.settings.boat.cruise_speed, sailed_metres)
+
     def home(self) -> LatLon | None:
         return self.outing.home
 
@@ -85,6 +91,11 @@ class StateTracker:
     def remaining(self) -> tuple[int, ...] | None:
         progress = self.mission_progress()
         return progress.remaining if progress else None
+
+    def has_work_left(self) -> bool:
+        """Of a mission that has been started."""
+        progress = self.mission_progress()
+        return progress is not None and not progress.is_finished
 
     def sails_stored_mission(self) -> bool:
         return self.snapshot.armed and self.launched_stored_mission()
@@ -134,6 +145,7 @@ class StateTracker:
                 (store.outing_fence, self.outing.stored_fence),
                 (store.outing, self.outing.stored),
                 (store.gains, self.gains),
+                (store.energy, self.energy),
                 (store.outputs, self.settings.pwm),
             ]
             # The resume state enables auto-resume, so it is written last and deleted first.

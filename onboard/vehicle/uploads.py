@@ -50,7 +50,13 @@ class Uploads:
             warnings = payload_warnings(mission, self._tracker)
             with upload.planning():
                 preview = self._planner.preview(
-                    mission, options, self._start(), movable=movable, needed=needed, warnings=warnings
+                    mission,
+                    options,
+                    self._start(),
+                    movable=movable,
+                    needed=needed,
+                    warnings=warnings,
+                    supply=self._tracker.supply(),
                 )
             stored = StoredMission(uuid.uuid4().hex, mission, options, preview.order, preview.start, items, fence_items)
             with upload.storing():
@@ -88,7 +94,12 @@ class Uploads:
                 try:
                     needed = self._tracker.needed_margin(new.mission)
                     preview = self._planner.preview(
-                        new.mission, new.options, self._start(), movable=False, needed=needed
+                        new.mission,
+                        new.options,
+                        self._start(),
+                        movable=False,
+                        needed=needed,
+                        supply=self._tracker.supply(),
                     )
                     answer = "\n".join([answer, *preview.margin_words])
                     new = replace(new, order=preview.order, planned_from=preview.start)

@@ -18,7 +18,7 @@ FULL_VOLTS, LOW_VOLTS = 16.4, 13.6
 _SAMPLER_PIN = 17
 
 
-class _NoLog:
+class NoLog:
     """Logs would take a tenth of the time, and the judge does not read them."""
 
     path = failure = None
@@ -59,7 +59,7 @@ class DayBoat(VirtualDaemon):
         self.after_tick()
 
     def _open_log(self, utc):
-        return _NoLog()
+        return NoLog()
 
     def _advance_world(self):
         super()._advance_world()

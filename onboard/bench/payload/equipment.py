@@ -62,3 +62,11 @@ def samplers_for(mission: Mission) -> DeviceSettings:
     samplers |= {f"servo {n}": SamplerSettings(servo=str(n), seconds=_SAMPLER_SECONDS) for n in sorted(numbers)}
     servos = {str(n): ServoSettings(channel=n - 1) for n in numbers}
     return DeviceSettings(pwm=PwmSettings(servos=servos), samplers=samplers)
+
+
+def with_capacity(settings: Settings, watt_hours: float, reserve: float | None = None) -> Settings:
+    """The boat then counts its energy, and its voltage limits only back that up."""
+    battery = replace(settings.battery, capacity_wh=watt_hours, chemistry="li-ion", cells=4)
+    battery = battery if reserve is None else replace(battery, reserve_percent=min(100 * reserve, 80.0))
+    limits = replace(settings.limits, battery_low_volts=4 * 3.0, battery_critical_volts=None)
+    return replace(settings, battery=battery, limits=limits)

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 _SONDE_NOISE = (0.005, 0.01, 0.004, 0.3, 0.08)  # in the order of the water's quantities; estimates
-_CELL_CHARGE = (0.0, 0.05, 0.1, 0.2, 0.5, 0.8, 1.0)
-_CELL_VOLTS = (3.0, 3.35, 3.5, 3.65, 3.8, 4.0, 4.2)  # of a lithium-ion cell at rest; typical, and of no one make
+# A lithium-ion cell at rest; typical, and of no one make.
+_CELL_CHARGE = (0.0, 0.03, 0.08, 0.15, 0.25, 0.45, 0.55, 0.75, 0.85, 0.95, 1.0)
+_CELL_VOLTS = (2.9, 3.2, 3.39, 3.49, 3.58, 3.69, 3.78, 3.95, 4.05, 4.11, 4.19)
+_RELAXATION_SECONDS = 40.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,19 +64,31 @@ class SondeModel:
         return list(map(self._noise, self._probes, _SONDE_NOISE))
 
 
-class BatteryModel:
-    """A pack of lithium-ion cells in series, with an internal resistance."""
+@dataclass(frozen=True)
+class BatterySpec:
+    watt_hours: float  # what it really holds
+    charge: float = 1.0
+    sag: float = 0.05  # V in each cell, at the power that would empty it in an hour
+    offset: float = 0.0  # V by which the middle of each cell's curve differs from the usual
 
-    def __init__(self, watt_hours: float, cells: float = 4) -> None:
-        self.watt_hours = watt_hours
-        self.used_watt_hours = 0.0
+
+class BatteryModel:
+    """Lithium-ion cells in series, as a Thévenin circuit: two thirds of the sag come at once, and the rest slowly."""
+
+    def __init__(self, spec: BatterySpec, cells: float) -> None:
+        self.charge = spec.charge
+        self._spec = spec
         self._cells = cells
+        self._slow_sag = 0.0
 
     def draw(self, seconds: float, watts: float) -> tuple[float, float]:
         """The volts and amps at its terminals."""
-        self.used_watt_hours += watts * seconds / 3600
-        charge = 1 - self.used_watt_hours / self.watt_hours
-        at_rest = self._cells * float(np.interp(charge, _CELL_CHARGE, _CELL_VOLTS))
-        amps = watts / at_rest
-        # Each cell loses 0.05 V at the current that would empty it in an hour.
-        return at_rest - self._cells * 0.05 * watts / self.watt_hours, amps
+        spec = self._spec
+        self.charge -= watts * seconds / (3600 * spec.watt_hours)
+        sag = spec.sag * watts / spec.watt_hours
+        self._slow_sag += (sag / 3 - self._slow_sag) * -math.expm1(-seconds / _RELAXATION_SECONDS)
+        at_rest = float(np.interp(self.charge, _CELL_CHARGE, _CELL_VOLTS)) + spec.offset * math.sin(
+            math.pi * self.charge
+        )
+        volts = self._cells * max(at_rest - 2 * sag / 3 - self._slow_sag, 1.0)
+        return volts, watts / volts

@@ -16,6 +16,12 @@ from onboard.errors import Refusal
 from onboard.records import Voyage
 
 
+class Landing(Struct, frozen=True):
+    sailed: float
+    seconds: float
+    charge_percent: float  # the true one
+
+
 class SimulationResult(Struct, frozen=True):
     """Distances are in metres, and measured on the hull's true position."""
 
@@ -32,6 +38,8 @@ class SimulationResult(Struct, frozen=True):
     log: str
     samples: int = 0  # firings on the samplers' wires
     watt_hours: float | None = None
+    sorties: list[Landing] = []  # if there are several; `log` is then the last one's
+    earlier_logs: list[str] = []
 
 
 def simulate(
@@ -75,5 +83,5 @@ def simulate(
         faults={event.name: event.message for event in bench.events if event.kind == "fault" and event.utc},
         log=str(log.path),
         samples=len(payload.bottles) if payload else 0,
-        watt_hours=payload.battery.used_watt_hours if payload else None,
+        watt_hours=payload.used_watt_hours if payload else None,
     )

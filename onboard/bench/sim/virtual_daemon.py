@@ -36,13 +36,14 @@ class VirtualDaemon(VirtualBoat):
         start: LatLon,
         folder: Path,
         payload: VirtualPayload | None = None,
+        logs: Path | None = None,
     ) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         self.store = StateStore(folder)
         self.powered = False
         self.planning_seconds = 0.0  # that each job of the planner takes
         settings = replace(settings, state_dir=str(folder), socket=str(folder / "control.sock"))
-        super().__init__(settings, model, sea, seed, start, folder / "logs", payload)
+        super().__init__(settings, model, sea, seed, start, logs or folder / "logs", payload)
 
     @property
     def commander(self) -> Commander:

@@ -13,6 +13,8 @@ from onboard.errors import Refusal
 
 if TYPE_CHECKING:
     from onboard.bench.sim.simulation import SimulationResult
+    from onboard.config.settings import Settings
+    from planner import PlanOptions
 
 T = TypeVar("T")
 
@@ -35,7 +37,7 @@ def sim(
     rtk: Annotated[bool, typer.Option("--rtk", help="Fit it with an RTK receiver.")] = False,
     config: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Take speeds, gains, limits and samplers from this boat."),
+        typer.Option(metavar="FILE", help="Take speeds, gains, limits, samplers and battery from this boat."),
     ] = None,
     out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where the log and the results go.")] = Path(
         "wherry-sim"
@@ -50,10 +52,11 @@ def sim(
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    from onboard.bench.payload.equipment import samplers_for, with_payload
+    from onboard.bench.payload.equipment import samplers_for, with_capacity, with_payload
     from onboard.bench.payload.models import SounderSpec
-    from onboard.bench.payload.virtual_payload import payload_for
+    from onboard.bench.payload.virtual_payload import payload_for, power_of
     from onboard.bench.sim.hulls import HULLS
+    from onboard.bench.sim.rehearsal import rehearse
     from onboard.bench.sim.sea import RTK_RECEIVER, SEAS
     from onboard.bench.sim.simulation import simulate
     from onboard.bench.sim.virtual_boat import bench_settings
@@ -66,7 +69,8 @@ def sim(
     from onboard.missions.margin import needed_margin, plan_for_boat
     from onboard.missions.samplers import assign_samplers
     from onboard.missions.voyages import out_of_reach, voyage_of
-    from onboard.results.deliver import deliver_logs
+    from onboard.results.deliver import deliver
+    from onboard.results.selection import select_sources
 
     model, weather = _choose("hull", hull, HULLS), _choose("sea", sea, SEAS)
     if rtk or planning.require_fixed:
@@ -75,17 +79,21 @@ def sim(
     settings = bench_settings(model, gyro=gyro, like=own)
     if planning.file is None and planning.survey is None:
         planning = dataclasses.replace(planning, file=str(shipped("examples") / "fushan-bay-30.csv"))
-    boat = settings.autopilot_config()
+    boat, speed = settings.autopilot_config(), settings.boat.cruise_speed
     mission, options = planning.read(find_margin=lambda mission: needed_margin(boat, mission).metres)
     settings = with_payload(settings, SounderSpec(), own or samplers_for(mission))
     mission, unsampled = assign_samplers(mission, settings)
+    options = _with_own_battery(options, own)
+    if options.battery_wh is not None:
+        settings = with_capacity(settings, options.battery_wh, options.reserve)
+    options = replace(options, cruise_speed=speed, power=power_of(model, speed) if options.battery_wh else None)
     plan = plan_for_boat(mission, options, needed_margin(boat, mission))
     if plan.interrupted:
         raise KeyboardInterrupt
     warn([*plan.warnings, *unsampled])
     voyage = voyage_of(mission, options, plan)
     if reason := out_of_reach(voyage, settings.limits):
-        if plan.duration(settings.boat.cruise_speed) > _LONGEST_SECONDS:
+        if plan.duration(speed) > _LONGEST_SECONDS:
             raise Refusal(reason)
         warn([f"A boat with these settings would not start. {reason}"])
         settings = replace(settings, limits=replace(settings.limits, max_distance=voyage.length + 1000))
@@ -94,17 +102,23 @@ def sim(
     if not as_json:
         print(describe(plan, water), f"Sailing the {hull} hull in the {sea} sea.", sep="\n", flush=True)
 
-    payload = payload_for(voyage, model, SounderSpec(), plan.duration(settings.boat.cruise_speed), options.seed)
+    payload = payload_for(voyage, model, SounderSpec(), plan.duration(speed), options.seed, options.battery_wh)
     console = Console(stderr=True)
     console.quiet = not console.is_interactive
     with Progress(*Progress.get_default_columns()[:2], MofNCompleteColumn(), console=console, transient=True) as bar:
         task = bar.add_task("Points reached", total=voyage.total)
-        outcome = simulate(
-            voyage, settings, model, weather, options.seed, out, lambda n: bar.update(task, completed=n), payload
-        )
-    report = Path(outcome.log).with_suffix(".html")
-    write_report(Path(outcome.log), report)
-    delivery = deliver_logs(Path(outcome.log), out)
+
+        def show(reached: int) -> None:
+            bar.update(task, completed=reached)
+
+        if options.has_budget:
+            outcome = rehearse(mission, options, plan.route[0], settings, model, weather, out, show, payload)
+        else:
+            outcome = simulate(voyage, settings, model, weather, options.seed, out, show, payload)
+    logs = [*outcome.earlier_logs, outcome.log]
+    for log in map(Path, logs):
+        write_report(log, report := log.with_suffix(".html"))
+    delivery = deliver(select_sources(logs, lambda: out), out)
 
     if as_json:
         planned = {"margin": plan.margin, "water": water and asdict(water)}
@@ -114,6 +128,15 @@ def sim(
     if not outcome.completed:
         reached = f"The boat reached {outcome.reached} of {outcome.total} points and did not finish."
         raise Refusal(" ".join([reached, *outcome.faults.values(), f"See {report}."]))
+
+
+def _with_own_battery(options: "PlanOptions", own: "Settings | None") -> "PlanOptions":
+    from msgspec.structs import replace
+
+    if own is None or own.battery.capacity_wh is None or options.has_budget or not options.closed:
+        return options
+    reserve = own.battery.reserve_percent / 100 if options.reserve is None else options.reserve
+    return replace(options, battery_wh=own.battery.capacity_wh, reserve=reserve)
 
 
 def _choose(kind: str, name: str, choices: Mapping[str, T]) -> T:
@@ -134,6 +157,10 @@ def _format_result(outcome: "SimulationResult", report: Path) -> str:
         ),
         ("Off the route", f"{outcome.off_route_rms:.2f} m RMS, {outcome.off_route_max:.2f} m at worst"),
         ("Energy", f"{outcome.watt_hours:,.0f} Wh"),
+        *(
+            (f"Sortie {number}", f"{each.sailed:,.0f} m; landed with {each.charge_percent:.0f} % of its battery")
+            for number, each in enumerate(outcome.sorties, start=1)
+        ),
         *([("Samples", str(outcome.samples))] if outcome.samples else []),
         *(("Fault", f"{name}: {message}") for name, message in outcome.faults.items()),
         ("Log", outcome.log),

@@ -39,6 +39,9 @@ def headline_figures(track: Track, stations: list[Station]) -> list[Figure]:
         root_mean_square, worst = np.sqrt(np.mean(off**2)), np.abs(off).max()
         figures.append(Figure("Off the line, RMS", f"{root_mean_square:.2f} m", f"{worst:.2f} m at worst"))
     figures += _rtk(track)
+    if track.has("charge"):
+        first, last = 100 * track.rows["charge"][np.isfinite(track.rows["charge"])][[0, -1]].astype(float)
+        figures.append(Figure("Battery", f"{last:.0f} %", f"{first:.0f} % at the start"))
     faults = [event.name for event in track.events if event.kind == "fault"]
     figures.append(Figure("Faults", f"{len(faults) or 'None'}", ", ".join(dict.fromkeys(faults)), bool(faults)))
     return figures

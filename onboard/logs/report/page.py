@@ -53,12 +53,15 @@ def _charts(track: Track) -> str:
         for style, name in zip(("first", "second"), track.outputs, strict=False)
     ]
     off = [Series("first", "", rows["cross_track"])]
+    shares = ("first", "Left", "charge"), ("second", "Way home", "way_home")
+    charges = [Series(style, label, 100 * rows[name].astype(np.float32)) for style, label, name in shares]
     charts = [
         chart("Cross-track error, m to starboard", timeline, off, shows=(-0.1, 0.1)),
         chart("Speed, m/s", timeline, speeds, shows=(0, 0.1)),
         chart("Thrust and helm, %" if "rudder" in track.outputs else "Thrust, %", timeline, outputs, shows=(0, 100)),
         *(_measurement_chart(series, timeline) for series in track.measurements),
         chart("Battery, V", timeline, [Series("first", "", rows["volts"])]),
+        chart("Charge, %", timeline, charges, shows=(0, 100)),
         *(
             chart(title, timeline, [Series("first", "", track.fixes.by_tick(column, len(rows)))], shows=(0,))
             for column, title in _RTK_CHARTS.items()

@@ -82,6 +82,14 @@ class Instruments:
         """Whether every required instrument has given a reading since then."""
         return not self._minds_silence or all(monitor.working_at >= then for monitor in self._required.values())
 
+    def has_sounded(self, measurements: Iterable[Measurement]) -> bool:
+        """Whether these hold a good sounding, or none is required."""
+        return SOUNDER not in self._required or not self._minds_silence or any(map(_is_sounding, measurements))
+
+    @property
+    def sounder_interval(self) -> float:
+        return self._monitors[SOUNDER].interval
+
     @property
     def required(self) -> Iterable[str]:
         return self._required.keys()
@@ -113,3 +121,7 @@ class Instruments:
             if monitor.settings.required
             and (name != SOUNDER or self._sounder_fitted or monitor.count >= _SOUNDER_FOUND_AFTER)
         }
+
+
+def _is_sounding(measurement: Measurement) -> bool:
+    return measurement.source == SOUNDER and DEPTH in measurement.values and DEPTH not in measurement.flags

@@ -3,7 +3,7 @@ import pytest
 
 from onboard.bench.payload.equipment import SONDE_PORT
 from onboard.bench.payload.lake_bed import LakeBed
-from onboard.bench.payload.models import SounderSpec
+from onboard.bench.payload.models import BatterySpec, SounderSpec
 from onboard.bench.payload.virtual_instruments import VirtualInstruments
 from onboard.bench.payload.virtual_payload import VirtualPayload
 from onboard.bench.payload.water_quality import QUANTITIES, WaterQuality
@@ -19,7 +19,9 @@ def make_sampling_day(make_day):
 
     def make(time_constant=5.0, sonde=None, spec=None, **options):
         bed, water = LakeBed(None, LocalFrame(*DOCK)), WaterQuality(SQUARE)
-        payload = VirtualPayload(VirtualInstruments(bed, water, spec or SounderSpec(), 0, time_constant), 5000.0)
+        payload = VirtualPayload(
+            VirtualInstruments(bed, water, spec or SounderSpec(), 0, time_constant), BatterySpec(5000.0)
+        )
         instrument = {"driver": "lines", "port": SONDE_PORT, "columns": QUANTITIES, **(sonde or {})}
         return make_day(payload=payload, instruments={"sonde": instrument}, **options)
 
