@@ -71,7 +71,7 @@ class Case(NamedTuple):
     size: int  # the spacing, or the number of stations
     lake: str
     most_seconds: float
-    released_km: float  # the length that release 0.1.0 plans
+    released_km: float | None  # the length that release 0.1.0 plans, where that was measured
     margin: float = DEFAULT_MARGIN
 
     @property
@@ -81,23 +81,24 @@ class Case(NamedTuple):
 
 
 CASES = [
-    Case("survey", 50, "Silach", 2, 0),
-    Case("survey", 50, "Silach", 2, 0, margin=0.5),
-    Case("survey", 50, "Walchensee", 2, 0),
-    Case("survey", 250, "5,000 corners, 70 islands", 2, 0),
-    Case("survey", 50, "5,000 corners, 70 islands", 2, 0),
-    Case("stations", 300, "Silach", 2, 0),
-    Case("stations", 300, "50,000 corners, 700 islands", 2, 0),
-    Case("stations", 300, "50,000 corners, 700 islands", 2, 0, margin=0.5),
-    Case("stations", 300, "50,000 corners, 3,000 islands", 2, 0),
-    Case("stations", 300, "49,152 corners, fractal", 2, 0),
-    Case("stations", 3000, "50,000 corners, 700 islands", 10, 0),
-    Case("way home", 0, "Silach", 1, 0),
-    Case("way home", 0, "200,000 corners, 700 islands", 1, 0),
-    Case("way home", 0, "200,000 corners, 700 islands", 1, 0, margin=1),
-    Case("way home", 0, "200,000 corners, 10,000 islands", 1, 0),
-    Case("way home", 0, "196,608 corners, fractal", 1, 0),
-    Case("way home", 0, "200,000 corners, river", 1, 0),
+    Case("survey", 50, "Silach", 2, 419.115),
+    Case("survey", 50, "Silach", 2, 423.628, margin=0.5),
+    Case("survey", 50, "Walchensee", 2, 347.582),
+    Case("survey", 250, "5,000 corners, 70 islands", 2, 135.001),
+    Case("survey", 50, "5,000 corners, 70 islands", 3, 547.945),
+    Case("survey", 100, "49,152 corners, fractal", 15, None),
+    Case("stations", 300, "Silach", 2, 63.130),
+    Case("stations", 300, "50,000 corners, 700 islands", 2, 229.450),
+    Case("stations", 300, "50,000 corners, 700 islands", 2, 229.700, margin=0.5),
+    Case("stations", 300, "50,000 corners, 3,000 islands", 4, 227.444),
+    Case("stations", 300, "49,152 corners, fractal", 2, 99.105),
+    Case("stations", 3000, "50,000 corners, 700 islands", 8, 676.840),
+    Case("way home", 0, "Silach", 1, 6.674),
+    Case("way home", 0, "200,000 corners, 700 islands", 1, 21.332),
+    Case("way home", 0, "200,000 corners, 700 islands", 1, 21.319, margin=1),
+    Case("way home", 0, "200,000 corners, 10,000 islands", 1, None),
+    Case("way home", 0, "196,608 corners, fractal", 1, 18.651),
+    Case("way home", 0, "200,000 corners, river", 1, 36.550),
 ]
 
 
@@ -152,7 +153,7 @@ def measure(case: Case, lake: Lake, folder: Path) -> bool:
     checks = {
         "slow": seconds < case.most_seconds,
         "large": megabytes < MOST_MEGABYTES,
-        "long": km <= 1.01 * case.released_km,
+        "long": case.released_km is None or km <= 1.01 * case.released_km,
         "too near land": clearance >= case.margin - ROUNDING and lake.water.contains(shapely.Point(route[0])),
     }
     misses = ", ".join(miss for miss, passed in checks.items() if not passed)

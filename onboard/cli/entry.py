@@ -1,12 +1,14 @@
 """Where `wherry` begins. It turns every refusal into one plain message."""
 
 import errno
+import gc
 import os
 import sys
 
 from onboard.errors import Refusal
 
 _INTERRUPTED = 130
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000  # at Python's own 700, importing and reading spend a tenth of their time on them
 _REMEDIES = {
     errno.ENOENT: "Check the path, and that its folder exists.",
     errno.ENOTDIR: "Check the path: a part of it is a file.",
@@ -61,6 +63,7 @@ def _run(arguments: list[str]) -> int:
 
             serve(config)
         case _:
+            gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
             from onboard.cli.app import run
 
             return run(arguments)

@@ -28,11 +28,11 @@ _PARTS = 4  # into which a stretch is split
 _SHORTEST = 4  # offsets of shore
 _JOINED = 8
 _CHORDS = 1.02  # allows for arcs drawn as chords, as an offset does already
-_MITRE_LIMIT = 1.1
-_ROUNDED_WITHIN = 20  # offsets of a stop
+_MITRE_LIMIT, _ISLAND_MITRE_LIMIT = 1.1, 1.5
+_ROUNDED_WITHIN = 10  # offsets of a stop
 # A hull is simplified outwards by the first share of its width. A small island's may be by up to the second, if that
 # is within the third share of its distance from any stop, since a leg that passes it is then long.
-_FINE, _COARSE, _OF_DISTANCE = 0.001, 0.1, 0.01
+_FINE, _COARSE, _OF_DISTANCE = 0.001, 0.1, 0.02
 
 
 class Stretches(NamedTuple):
@@ -150,8 +150,10 @@ class ShoreRings:
         rounded = shapely.area(simple) <= _FINE * width**2
         rounded[stops.query(simple, "dwithin", _ROUNDED_WITHIN * offset)[0]] = True
         hulls[rounded] = shapely.buffer(simple[rounded], offset + _CHORDS * tolerance[rounded], quad_segs=ARC_STEPS)
-        grown = offset + tolerance[~rounded]
-        hulls[~rounded] = shapely.buffer(simple[~rounded], grown, join_style="mitre", mitre_limit=_MITRE_LIMIT)
+        for which, limit in (~rounded & whole, _ISLAND_MITRE_LIMIT), (~rounded & ~whole, _MITRE_LIMIT):
+            hulls[which] = shapely.buffer(
+                simple[which], offset + tolerance[which], join_style="mitre", mitre_limit=limit
+            )
         return hulls
 
     def _opened(self, stretches: Stretches) -> Stretches:

@@ -20,6 +20,8 @@ Points = NDArray[np.float64]
 _CIRCLE_SAG = 0.01  # metres between a circle and the polygon that approximates it
 _FEWEST_SIDES, _MOST_SIDES = 16, 4096
 _MOST_CROSSINGS = 1000
+_MANY_SHAPES = 50
+_SHORT_OUTLINE = 1000  # corners
 _TANGLED = 100
 _EDGES_AT_ONCE = 4
 _FAR_SIDE = 12.7e6  # metres, in a local frame: a quarter of the way round the earth
@@ -29,7 +31,11 @@ def draw(shapes: Sequence[Shape], frame: LocalFrame, *, keep_out: bool) -> tuple
     """The union of some shapes, and a warning for each one that was repaired. Ambiguous areas count as land."""
     areas: list[BaseGeometry] = []
     warnings = []
+    plain = _plain_areas(shapes, frame) if len(shapes) > _MANY_SHAPES else {}
     for number, shape in enumerate(shapes, 1):
+        if number in plain:
+            areas.append(plain[number])
+            continue
         name = f'"{shape.name}"' if shape.name else number
         label = f"{'Keep-out zone' if keep_out else 'Outline'} {name}"
         if isinstance(shape, Circle):
@@ -44,7 +50,8 @@ def draw(shapes: Sequence[Shape], frame: LocalFrame, *, keep_out: bool) -> tuple
             )
         areas.append(area)
         warnings += [warning] if warning else []
-    return (areas[0] if len(areas) == 1 else shapely.union_all(areas)), warnings
+    union = shapely.disjoint_subset_union_all if len(areas) > _MANY_SHAPES else shapely.union_all
+    return (areas[0] if len(areas) == 1 else union(areas)), warnings
 
 
 def draw_unchecked(water: Polygon, keep_out: BaseGeometry, frame: LocalFrame) -> shapely.Polygon:
@@ -72,6 +79,22 @@ def nearest(geometry: BaseGeometry, point: Points) -> Points:
 
 def path_length(path: Points) -> float:
     return float(np.hypot(*np.diff(path, axis=0).T).sum())
+
+
+def _plain_areas(shapes: Sequence[Shape], frame: LocalFrame) -> dict[int, BaseGeometry]:
+    """Draws at one go the short, valid outlines with no holes, which are most islands. They are numbered from 1."""
+    outlines = {
+        number: shape.outline
+        for number, shape in enumerate(shapes, 1)
+        if isinstance(shape, Polygon) and not shape.holes and 3 <= len(shape.outline) <= _SHORT_OUTLINE
+    }
+    if not outlines:
+        return {}
+    corners, ring_of = _rings(list(outlines.values()), frame, "A shape")
+    if np.hypot(*corners.T).max() > _FAR_SIDE:
+        return {}
+    areas = np.asarray(shapely.polygons(shapely.linearrings(corners, indices=ring_of)))
+    return dict(itertools.compress(zip(outlines, areas, strict=True), shapely.is_valid(areas)))
 
 
 def _circle(circle: Circle, frame: LocalFrame, keep_out: bool, label: str) -> BaseGeometry:

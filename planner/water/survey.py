@@ -68,7 +68,7 @@ def with_widest_survey(
         """The area in free water that can be reached, and the area that is cut off."""
         chart = Chart(fence, margin, [*_corners(area), *([start] if start else [])])
         wanted, _ = draw(area.water, chart.frame, keep_out=False)
-        reached = float(shapely.area(_reachable(chart, wanted, start).areas).sum())
+        reached = float(shapely.area(_reachable(chart, wanted, start, is_fence=fence.water == area.water).areas).sum())
         return reached, float(shapely.area(shapely.intersection(chart.waters.regions, wanted)).sum()) - reached
 
     least_margin_shares = functools.cache(lambda: shares(last))
@@ -92,7 +92,7 @@ def _with_lanes(mission: Mission, fence: Fence, area: Fence, patterns: Patterns,
 
     chart = Chart(fence, options.margin, [*_corners(area), *(position for position, _ in before)])
     wanted, mended = draw(area.water, chart.frame, keep_out=False)
-    reachable = _reachable(chart, wanted, before[0][0] if before else None)
+    reachable = _reachable(chart, wanted, before[0][0] if before else None, is_fence=fence.water == area.water)
     layout = _Layout(chart, reachable, patterns, before, options)
     sets = [each.summary for each in layout.sets]
     main = next((each for each in sets if each.pattern != "shore"), sets[0])
@@ -188,8 +188,11 @@ def _in_order(mission: Mission, options: PlanOptions) -> list[Waypoint]:
     return [mission.waypoints[index] for index in plan.order]
 
 
-def _reachable(chart: Chart, wanted: BaseGeometry, start: LatLon | None) -> _Reachable:
-    """The parts of an area in one region of free water, and a warning if much lies elsewhere."""
+def _reachable(chart: Chart, wanted: BaseGeometry, start: LatLon | None, *, is_fence: bool) -> _Reachable:
+    """The parts of an area in one region of free water, and a warning if much lies elsewhere.
+
+    `is_fence` if the area is all the water, which saves seconds on a long shore.
+    """
     shares = shapely.intersection(chart.free_waters().regions, wanted)
     sizes = shapely.area(shares)
     if not sizes.any():
@@ -200,7 +203,7 @@ def _reachable(chart: Chart, wanted: BaseGeometry, start: LatLon | None) -> _Rea
         if not sizes[chosen]:
             raise MissionError("The survey area is out of reach from the start. Move the start, or lower --margin.")
     cut_off = 1 - sizes[chosen] / sizes.sum()
-    outside = wanted.difference(chart.keep_out).difference(chart.waters.water).area / wanted.area
+    outside = 0.0 if is_fence else wanted.difference(chart.keep_out).difference(chart.waters.water).area / wanted.area
     parts = (cut_off, "cannot be reached from the rest"), (outside, "is beyond the fence")
     warnings = [
         f"{share:.0%} of the survey area {why}, and is left out." for share, why in parts if share > _NOTICEABLE

@@ -21,7 +21,7 @@ _INTERRUPTED = "The search was interrupted. This is the best route found until t
     epilog=examples(
         "wherry plan examples/fushan-bay-30.csv --plot route.png -o route.gpx",
         "wherry plan examples/lake-stations.csv --fence examples/lake.geojson",
-        "wherry plan --survey examples/lake.geojson --spacing 25",
+        "wherry plan --survey examples/lake.geojson --spacing 25 --cross-lines --shore 12",
         "wherry plan examples/fushan-bay-30.csv --battery-wh 40",
     )
 )

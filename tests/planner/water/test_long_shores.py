@@ -7,14 +7,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely import box
 
-from planner import Fence, MissionError
+from planner import Fence, MissionError, Polygon
 from planner.water.detour import find_detour, find_widest_detour
 from planner.water.distances import distance_matrix, quick_distance_matrix
 from planner.water.legs import LegPlanner
 from planner.water.mesh import Mesh
-from planner.water.shapes import path_length
+from planner.water.shapes import draw, path_length
 from planner.water.waters import Waters
-from tests.planner.water.lakes import MARGIN, clearance, fence_of, geo, line, random_water, scatter, shapes
+from tests.planner.water.lakes import FRAME, MARGIN, clearance, fence_of, geo, line, random_water, scatter, shapes
 from tests.planner.water.large_lakes import archipelago, make_lake, river, snowflake, stations_on
 
 randoms = st.integers(0, 2**32).map(np.random.default_rng)
@@ -87,6 +87,15 @@ def test_quick_distances_between_clusters_are_close_and_never_too_short():
     assert (quick >= exact - 1e-3).all()
     assert quick[0] == pytest.approx(exact[0], abs=1e-3)
     assert exact.sum() < quick.sum() < 1.01 * exact.sum()
+
+
+def test_of_many_zones_a_crossed_one_is_still_mended_with_a_warning():
+    zones = shapes([box(20 * step, 0, 20 * step + 10, 10) for step in range(60)])
+    crossed = Polygon(geo([(0, 20), (10, 30), (10, 20), (0, 30)]))
+    area, (warning,) = draw([*zones, crossed], FRAME, keep_out=True)
+
+    assert area.area == pytest.approx(60 * 100 + 50)
+    assert warning.startswith("Keep-out zone 61 is not a valid polygon")
 
 
 LONG_SHORE = box(-3000, -500, 3000, 500).segmentize(0.6)
