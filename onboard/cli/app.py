@@ -48,9 +48,9 @@ def run(arguments: list[str]) -> int:
                 remote.forward()
                 return 0
             app = remote.rerouted(app)
-        command = typer.main.get_command(app)
-        refuse_repeated_options(command, arguments)
-        return int(command(arguments, prog_name="wherry", standalone_mode=False) or 0)
+        wherry = typer.main.get_command(app)
+        refuse_repeated_options(wherry, arguments)
+        return int(wherry(arguments, prog_name="wherry", standalone_mode=False) or 0)
     except typer.Exit as ending:
         return ending.exit_code
     except typer.Abort:

@@ -1,5 +1,6 @@
 """Plans in a process of its own, so that planning can neither delay a tick nor swell the daemon."""
 
+import gc
 import os
 import select
 import selectors
@@ -22,6 +23,7 @@ from planner import MissionError
 T = TypeVar("T")
 
 _REFUSED = 3
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000  # a long fence is that many tuples, and none is garbage
 
 
 class PlanningProcess(Planner):
@@ -96,12 +98,15 @@ def _end_with_the_daemon() -> None:
 
 def _serve() -> None:
     threading.Thread(target=_end_with_the_daemon, daemon=True).start()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     job = msgspec.json.decode(sys.stdin.buffer.read(), type=Job)
     try:
         sys.stdout.buffer.write(msgspec.json.encode(job.do()))
     except MissionError as error:
         sys.stdout.buffer.write(str(error).encode())
         sys.exit(_REFUSED)
+    sys.stdout.flush()
+    os._exit(0)  # the daemon is waiting, and freeing a long fence takes time
 
 
 if __name__ == "__main__":

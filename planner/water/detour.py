@@ -22,7 +22,7 @@ from planner.water.waters import REACH
 _MANY_ISLANDS = 400
 _GUIDE_ISLANDS = 30
 _CORRIDOR_ISLANDS = 150  # about as many as the first corridor holds
-_GOOD_ENOUGH = 0.005  # the share by which a path may be longer than the shortest
+_GOOD_ENOUGH = 0.007  # the share by which a path may be longer than the shortest
 _MOST_NAMED = 10
 
 

@@ -29,10 +29,12 @@ _SHORTEST = 4  # offsets of shore
 _JOINED = 8
 _CHORDS = 1.02  # allows for arcs drawn as chords, as an offset does already
 _MITRE_LIMIT, _ISLAND_MITRE_LIMIT = 1.1, 1.5
-_ROUNDED_WITHIN = 10  # offsets of a stop
-# A hull is simplified outwards by the first share of its width. A small island's may be by up to the second, if that
-# is within the third share of its distance from any stop, since a leg that passes it is then long.
-_FINE, _COARSE, _OF_DISTANCE = 0.001, 0.1, 0.02
+_ROUNDED_WITHIN, _THIN_ROUNDED_WITHIN = 10, 40  # offsets of a stop
+_THIN = 0.1  # an island's area over the square of its width; a route may turn right round the end of a thin one
+# A hull is simplified outwards by a share of its width: the least of these, or up to one of the others if that is
+# within the last share of its distance from any stop, since a leg that passes it is then long.
+_FINE, _COARSE, _COARSE_ISLAND = 0.001, 0.003, 0.1
+_OF_DISTANCE = 0.02
 
 
 class Stretches(NamedTuple):
@@ -139,7 +141,8 @@ class ShoreRings:
         bounds = shapely.bounds(hulls)
         width = np.hypot(*(bounds[:, 2:] - bounds[:, :2]).T)
         whole = self._are_whole(stretches)
-        tolerance = np.maximum(_FINE * width, whole * np.minimum(_COARSE * width, _OF_DISTANCE * (to_stop - width)))
+        coarse = np.where(whole, _COARSE_ISLAND, _COARSE) * width
+        tolerance = np.clip(_OF_DISTANCE * (to_stop - width), _FINE * width, coarse)
         # As open lines, since GEOS simplifies a thin polygon to nothing, and a ring by up to twice the tolerance.
         corners, owner = shapely.get_coordinates(hulls, return_index=True)
         closing = (np.diff(owner, append=-1) != 0) & (shapely.get_dimensions(hulls) == 2)[owner]
@@ -147,8 +150,10 @@ class ShoreRings:
         simple = shapely.simplify(shapely.linestrings(corners, indices=owner), tolerance, preserve_topology=False)
         simple = shapely.convex_hull(simple)
         # Mitred corners are few, but would add too much to a short leg, and are ill-defined on a sliver.
-        rounded = shapely.area(simple) <= _FINE * width**2
-        rounded[stops.query(simple, "dwithin", _ROUNDED_WITHIN * offset)[0]] = True
+        fullness = shapely.area(simple) / width**2
+        rounded = fullness <= _FINE
+        reach = offset * np.where(whole & (fullness < _THIN), _THIN_ROUNDED_WITHIN, _ROUNDED_WITHIN)
+        rounded[stops.query(simple, "dwithin", reach)[0]] = True
         hulls[rounded] = shapely.buffer(simple[rounded], offset + _CHORDS * tolerance[rounded], quad_segs=ARC_STEPS)
         for which, limit in (~rounded & whole, _ISLAND_MITRE_LIMIT), (~rounded & ~whole, _MITRE_LIMIT):
             hulls[which] = shapely.buffer(

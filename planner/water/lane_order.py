@@ -48,7 +48,7 @@ class LaneOrder:
 
     def is_large(self, lanes: int) -> bool:
         """Whether exact distances and a full search would take seconds."""
-        return lanes > _MANY_LANES or shapely.get_num_coordinates(self._region) > _MANY_VERTICES
+        return lanes > _MANY_LANES or int(shapely.get_num_coordinates(self._region)) > _MANY_VERTICES
 
     def places(self, ends: Points) -> Cycle:
         """The indexes of the ends, in the order to sail through them."""

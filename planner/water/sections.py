@@ -131,7 +131,7 @@ class _River:
         present = np.flatnonzero([len(spans) for spans in self._spans])
         if not len(present):
             return np.empty((0, 2), dtype=np.intp)
-        extents = [self._points(index, self._spans[index].ravel()[[0, -1]]) for index in present]
+        extents = [self._points(index, self._spans[index].ravel()[[0, -1]]) for index in present.tolist()]
         lines = np.asarray(shapely.linestrings(np.array(extents)))
         pairs = present[shapely.STRtree(lines).query(lines, "intersects").T]
         return np.asarray(pairs[pairs[:, 0] < pairs[:, 1]])
