@@ -85,7 +85,7 @@ class _FenceEdges:
         zones = defaultdict(list)
         for zone in polygons(fenced.keep_out):
             simple = shapely.Polygon(zone.exterior).simplify(_STRAIGHT)
-            zones[_drawing_of(simple, len(simple.exterior.coords) - 1)].append(zone)
+            zones[_drawing_of(simple, int(shapely.get_num_coordinates(simple)) - 1)].append(zone)
         self.zones = {drawing: _edge(shapely.MultiPolygon(parts)) for drawing, parts in zones.items()}
         self.outline, self.circles = _edge(fenced.outline), _edge(fenced.circles)
 

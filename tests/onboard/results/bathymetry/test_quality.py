@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import shapely
 
 from onboard.results.bathymetry.crossings import find_crossings
 from onboard.results.bathymetry.latency import estimate_latency
@@ -20,6 +21,14 @@ def test_latency_is_found_from_opposite_lanes(late):
     utc = np.arange(len(points)) * 0.3 / SPEED
     found = estimate_latency(points + rng.normal(0, 0.1, points.shape), depths, utc, 10)
     assert (found and found.seconds) == (pytest.approx(late, abs=0.07) if late else None)
+
+
+@pytest.mark.parametrize("count", [3, 5])
+def test_a_sloping_trough_under_a_few_lanes_is_not_taken_for_latency(count):
+    points = lanes(shapely.box(0, 0, 10 * count, 100), spacing=10, step=0.3)
+    x, y = (points - points.mean(axis=0)).T
+    depths = 5 + 0.03 * y - 0.002 * x**2
+    assert estimate_latency(points, depths, np.full(len(points), np.nan), 10) is None
 
 
 def test_cross_lines_give_their_difference_at_each_crossing():
