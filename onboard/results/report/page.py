@@ -75,9 +75,8 @@ def _station_maps(findings: Findings, images: dict[str, ResultMap]) -> tuple[str
             coloured.append(result)
     if len(coloured) < 2:
         return named(overview, whole).html(), "".join(named(each, whole).html() for each in coloured)
-    return named(
-        overview, whole
-    ).html(), f'<div class="pair">{"".join(named(each, half).html() for each in coloured)}</div>'
+    pairs = "".join(named(each, half).html() for each in coloured)
+    return named(overview, whole).html(), f'<div class="pair">{pairs}</div>'
 
 
 def _survey(findings: Findings, images: dict[str, ResultMap]) -> tuple[str, str]:

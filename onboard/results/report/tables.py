@@ -118,7 +118,7 @@ def flag_table(findings: Findings) -> str:
 
 
 def fault_table(findings: Findings) -> str:
-    kinds = ("fault", "missed", "unsettled", "sample-failed", "note")
+    kinds = ("fault", "missed", "unsettled", "sample-failed", "gap", "note")
     rows: list[tuple[str, ...]] = []
     for recording in findings.recordings:
         cleared: dict[str, float] = {}

@@ -95,6 +95,13 @@ def test_with_no_dwell_the_last_ten_seconds_of_the_wait_are_averaged(results, ki
     assert (row["still_changing"], mean(row) == pytest.approx(18, abs=0.02)) == (changing, not changing)
 
 
+def test_a_gap_in_a_lane_is_in_the_report(results, tmp_path):
+    boat = MadeUpBoat(marks()).visit()
+    boat.event("gap", message="30 m of a lane went unsounded, and is given up.")
+    results(boat)
+    assert "30 m of a lane went unsounded" in (tmp_path / "report.html").read_text()
+
+
 def test_a_station_that_is_passed_takes_the_readings_near_it(results):
     route = marks({"A": (0, 20), "B": (0, 40)})
     row = results(MadeUpBoat(route).visit())["A"]
