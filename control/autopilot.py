@@ -14,6 +14,7 @@ from control.config import AutopilotConfig
 from control.controller import MotionController
 from control.faults.inputs import FaultInputs
 from control.faults.monitor import FaultMonitor
+from control.faults.table import FAULTS
 from control.geofence import LocalGeofence
 from control.modes import MODES
 from control.modes.base import Ending, ModeContext
@@ -222,6 +223,8 @@ class Autopilot:
         for name in self.faults.newly_due:
             action = self.faults.action(name, self.mode)
             stays = action == "home" and not self.sent_out
+            if action == "home" and FAULTS[name].lasts and self._ends_at_home():
+                continue  # with no fence, turning for home now would mean the whole track again
             if action in self._mode.failsafes and not (stays and self.mode is Mode.PAUSE):
                 if stays or self.refusal(Command(action)) is not None:
                     self._disarm(f"of the fault {name}")
@@ -236,19 +239,30 @@ class Autopilot:
         elif self._inputs.time - self._steered_time > 60 * self._context.config.limits.wait_minutes:
             self._disarm("it has waited so long that it may have been fetched")
 
+    def _ends_at_home(self) -> bool:
+        """Whether the boat has done its work, and sails the last of its planned route."""
+        route = self.route
+        homeward = self.mode is Mode.AUTO and not route.has_work_ahead and not route.finished
+        return (
+            homeward and self._context.home is not None and math.dist(route.marks[-1].position, self._context.home) < 1
+        )
+
     def _hold_for_faults(self) -> None:
         """The action "hold". Any other change of mode, a person's pause too, ends it."""
         if self._motors_off or self._inputs.estimate is None:
             return
         faults, time = self.faults.calling_for("hold", Mode.AUTO), self._inputs.time
-        if self._held_since is None:
-            if faults and self.mode is Mode.AUTO and self.route.has_work_ahead:
+        if self.mode is Mode.AUTO and not (faults and self.route.has_work_ahead):
+            self._held_since = None
+        elif self.mode is Mode.AUTO:
+            since = time if self._held_since is None else self._held_since
+            if not self.at_station:  # there the pending work holds the boat, and need not begin again
                 self._enter(Command("pause"), f"of the fault {faults[0]}")
-                self._held_since = time
-        elif not faults and self.refusal(Command("resume")) is None:
+            self._held_since = since
+        elif self._held_since is not None and not faults and self.refusal(Command("resume")) is None:
             self._inputs.reset_detectors()
             self._enter(Command("resume"), "the fault has cleared")
-        elif time - self._held_since > 60 * self._context.config.limits.wait_minutes:
+        if self._held_since is not None and time - self._held_since > 60 * self._context.config.limits.wait_minutes:
             reason = f"the fault {faults[0]} has not cleared" if faults else "it cannot carry on"
             if self.refusal(Command("home")) is None:
                 self._enter(Command("home"), reason)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
-from msgspec.structs import force_setattr
+from msgspec.structs import force_setattr, replace
 
 from drivers.instruments.settings import AnyInstrument, Baud, BusNumber, EzoSettings, MeasuringSettings
 from drivers.instruments.sharing import check_instruments
@@ -155,6 +155,11 @@ class SounderSettings(MeasuringSettings, frozen=True, forbid_unknown_fields=True
             raise ValueError("sounder.assumed_sound_speed is for an NMEA sounder: remove it, and set sound_speed")
         if self.baud == 4800:
             force_setattr(self, "baud", 115200)
+
+    @property
+    def is_fitted(self) -> bool:
+        """Any setting shows that there is one, even if it shares another's port."""
+        return replace(self, required=True) != SounderSettings()
 
     def below_surface(self, below_transducer: float, own_offset: float = 0.0) -> float:
         """The depth of the water, from the range that the sounder gives and the draft that it was told."""

@@ -285,7 +285,7 @@ _ROWS = (
     _work_fault("instrument-stuck", "One repeats its last reading"),
     _work_fault("instrument-error", "One of an instrument's quantities stays an error value", action="warn"),
     _work_fault("rtk-not-fixed", "An RTK fixed solution is required, and the receiver has none", delay=3.0),
-    Fault("no-bottom", "The sounder finds no bottom for 60 s of a lane", conditions.device_error("no-bottom"), "home"),
+    Fault("no-bottom", "The sounder finds no bottom for 60 s of lanes", conditions.device_error("no-bottom"), "home"),
     Fault(
         "pins-failed",
         "The LED, the heartbeat or a sampler cannot be set",

@@ -33,7 +33,7 @@ from drivers.outputs.sysfs import SysfsPwm
 from drivers.readings import DEPTH, SOUNDER
 from drivers.settings import PwmSettings
 from onboard.fitting.finding import Finding, Verdict
-from onboard.fitting.instrument_checks import describe_sounder, has_sounder
+from onboard.fitting.instrument_checks import describe_sounder
 from onboard.fitting.pi import read_text
 
 _LISTEN_SECONDS = 6.5  # a serial port is reported silent after 5
@@ -80,7 +80,7 @@ def _depth_carriers(settings: DeviceSettings, sensors: list[str]) -> list[str]:
     if SOUNDER in sensors:
         return [SOUNDER]
     shared = ["gps", "compass"] if settings.compass.port else ["gps"]
-    return [name for name in sensors if name in shared] if has_sounder(settings) else []
+    return [name for name in sensors if name in shared] if settings.sounder.is_fitted else []
 
 
 def check_outputs(settings: DeviceSettings, hardware: Hardware) -> Iterator[Finding]:

@@ -43,7 +43,7 @@ def check_instruments(settings: DeviceSettings, hardware: Hardware) -> Iterator[
 def report_instruments(settings: DeviceSettings, status: Status) -> Iterator[Finding]:
     """From what a running daemon has measured."""
     sources: dict[str, tuple[str, MeasuringSettings]] = (
-        {SOUNDER: (SOUNDER, settings.sounder)} if has_sounder(settings) else {}
+        {SOUNDER: (SOUNDER, settings.sounder)} if settings.sounder.is_fitted else {}
     )
     sources |= {name: (INSTRUMENT_PREFIX + name, instrument) for name, instrument in settings.instruments.items()}
     for source, (table, instrument) in sources.items():
@@ -57,11 +57,6 @@ def report_instruments(settings: DeviceSettings, status: Status) -> Iterator[Fin
                 "After an edit, run `sudo systemctl restart wherry`. With the service stopped, this finds the cause."
             )
             yield Finding(table, "warning", f"The daemon has no recent reading of it. {remedy}")
-
-
-def has_sounder(settings: DeviceSettings) -> bool:
-    """Any setting shows that there is one, even if it shares another's port."""
-    return replace(settings.sounder, required=True) != SounderSettings()
 
 
 def describe_sounder(sounder: SounderSettings, reading: Depth | Sample | None) -> Finding:

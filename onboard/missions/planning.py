@@ -112,7 +112,7 @@ class _Departure(Struct, tag=True):
             if self.here == self.home and budget is None:
                 return voyage_of(mission, options, plan)
             progress = Progress("", plan.order)
-        if budget is None and not progress.stretches:
+        if budget is None and not progress.stretches and not (mission.survey and mission.survey.run_in):
             return remaining_voyage(mission, options, progress, self.here, self.home)
 
         from onboard.missions.sorties import NO_LIMIT, sortie_voyage

@@ -44,7 +44,7 @@ def sortie_voyage(
     plan = plan_sorties(
         [work.task for work in works],
         here,
-        home,
+        home if options.closed else _last_point(mission, progress, here),
         budget,
         fence=mission.fence,
         margin=options.margin,
@@ -73,6 +73,11 @@ def sortie_voyage(
     voyage = Voyage(mission.name, home, here, marks, first.length, total, visited, mission.fence, options.margin)
     voyage = replace(voyage, deferred=(*deferred, *owed), stretches=tuple(stretches), later_sorties=len(later))
     return with_requirements(voyage, mission)
+
+
+def _last_point(mission: Mission, progress: Progress, here: LatLon) -> LatLon:
+    """Where an open route ends."""
+    return mission.waypoints[progress.remaining[-1]].position if progress.remaining else here
 
 
 def _waypoint_work(mission: Mission, progress: Progress) -> Iterator[_Work]:

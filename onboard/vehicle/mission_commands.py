@@ -133,7 +133,11 @@ class MissionCommands:
 
     def _check_under_way(self) -> None:
         boat = self._tracker.snapshot
-        if boat.mode is not Mode.AUTO and boat.next_waypoint() and (failures := boat.fault_report.work_failures()):
+        if (
+            (boat.mode is not Mode.AUTO or boat.held_by_fault)
+            and boat.work_ahead
+            and (failures := boat.fault_report.work_failures())
+        ):
             waits = " The boat carries on by itself once that clears." if boat.held_by_fault else ""
             raise Refusal(f"Cannot resume: {lower_first(' '.join(failures))}{waits}")
 

@@ -90,7 +90,7 @@ def _is_usable(command: StationCommand, content: Content) -> bool:
 
 
 def _rest_pulses(commands: Sequence[StationCommand]) -> dict[float, float]:
-    """Where each servo rests: as set before the first waypoint, or returned to at one, or the second of two pulses."""
+    """Where each servo rests: as set before the first waypoint, or returned to at one. Else only the boat knows."""
     moves: dict[float, dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
     for command in commands:
         if command.command == SET_SERVO:
@@ -98,9 +98,8 @@ def _rest_pulses(commands: Sequence[StationCommand]) -> dict[float, float]:
     rests = {}
     for servo, at_waypoints in moves.items():
         returns = [each[-1] for index, each in at_waypoints.items() if index == NO_WAYPOINT or len(set(each)) > 1]
-        pulses = list(dict.fromkeys(pulse for each in at_waypoints.values() for pulse in each))
-        if returns or len(pulses) == 2:
-            rests[servo] = returns[0] if returns else pulses[1]
+        if returns:
+            rests[servo] = returns[0]
     return rests
 
 

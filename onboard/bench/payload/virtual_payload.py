@@ -91,7 +91,9 @@ def payload_for(
     places = [frame.to_local(mark.lat, mark.lon) for mark in voyage.marks] or [(0.0, 0.0)]
     instruments = VirtualInstruments(LakeBed(voyage.fence, frame, seed), WaterQuality(places, seed), sounder, seed)
     most_watts = HOTEL_WATTS + 2 * model.thruster.watts(model.thruster.ahead)
-    return VirtualPayload(instruments, BatterySpec(watt_hours or most_watts * max(2 * seconds / 3600, 1.0)))
+    watt_hours = watt_hours or most_watts * max(2 * seconds / 3600, 1.0)
+    # A small pack is taken to be of cells that can deliver full throttle.
+    return VirtualPayload(instruments, BatterySpec(watt_hours, sag=min(0.05, 0.2 * watt_hours / most_watts)))
 
 
 def power_of(model: HullSpec, speed: float) -> PowerModel:

@@ -1,6 +1,7 @@
 """`wherry sim`."""
 
 import dataclasses
+import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, TypeVar
@@ -112,6 +113,7 @@ def sim(
             bar.update(task, completed=reached)
 
         if options.has_budget:
+            logging.disable(logging.WARNING)  # the boat's journal; its faults are printed at the end
             outcome = rehearse(mission, options, plan.route[0], settings, model, weather, out, show, payload)
         else:
             outcome = simulate(voyage, settings, model, weather, options.seed, out, show, payload)

@@ -13,13 +13,13 @@ from onboard.vehicle.payload.instrument import GARBLED, SILENT, STUCK, Instrumen
 NO_BOTTOM = "no-bottom"
 
 _FRESH_SECONDS = 3.5
-_SLOW_SECONDS = 2.5  # between readings, beyond which a station that the boat only passes might get none
+_SLOW_SECONDS = 1.5  # between readings, beyond which a station that the boat only passes might get none
 _SOUNDER_FOUND_AFTER = 5  # readings
 _NO_BOTTOM_SECONDS = 60.0
 
 
 class Instruments:
-    """A sounder with no port of its own is not known to be fitted, so it is required once a voyage has heard it."""
+    """A sounder with no settings is not known to be fitted, so it is required only in a voyage that has heard it."""
 
     def __init__(self, settings: Settings) -> None:
         self._tolerated = {name for name, action in settings.faults.items() if action == "warn"}
@@ -27,10 +27,11 @@ class Instruments:
         self._monitors |= {
             name: InstrumentMonitor(name, each, each.period_seconds) for name, each in settings.instruments.items()
         }
-        self._sounder_fitted = settings.sounder.port is not None or SOUNDER in settings.instruments
+        self._sounder_fitted = settings.sounder.is_fitted or SOUNDER in settings.instruments
         self._required = self._required_monitors()
         self._latest: dict[str, dict[str, tuple[float, float | str]]] = {}  # when it came, and the value or the flag
-        self._sounded_at = -math.inf
+        self._unsounded_seconds = 0.0  # of sailing lanes, since the last good sounding
+        self._checked_at = math.inf
 
     def measure(self, now: float, time: float, source: str, sample: Sample, under_way: bool) -> Measurement:
         """`time` is the tick's, as the log counts it."""
@@ -39,7 +40,7 @@ class Instruments:
         if monitor and (source != SOUNDER or DEPTH in sample.values or DEPTH in flags):
             flags, age = monitor.update(now, sample, under_way), age + monitor.settings.latency_seconds
         if source == SOUNDER and DEPTH in sample.values and DEPTH not in flags:
-            self._sounded_at = now
+            self._unsounded_seconds = 0.0
             if SOUNDER not in self._required:
                 self._required = self._required_monitors()
         latest = self._latest.setdefault(source, {})
@@ -48,24 +49,22 @@ class Instruments:
                 latest[quantity] = now, value
         return Measurement(time - age, source, sample.values, flags)
 
-    def end_voyage(self) -> None:
-        if not self._sounder_fitted:
-            self._monitors[SOUNDER].count = 0
-            self._required = self._required_monitors()
-
     def faults(self, now: float, errors: Mapping[str, DeviceError], *, armed: bool, on_lane: bool) -> dict[str, str]:
         """The message of each fault, by its name. `errors` are the drivers', by the names of their sensors."""
         found: dict[str, str] = {}
+        if not (armed or self._sounder_fitted) and SOUNDER in self._required and self._monitors[SOUNDER].is_late(now):
+            self._forget_sounder()
         for name, monitor in self._required.items():
-            if name == SOUNDER and not (armed or self._sounder_fitted):
-                continue
             if fault := monitor.fault(now, errors.get(INSTRUMENT_PREFIX + name) or errors.get(name)):
                 found[fault[0]] = f"{found[fault[0]]} {fault[1]}" if fault[0] in found else fault[1]
-        if not on_lane or SOUNDER not in self._required:
-            self._sounded_at = now
-        elif now - self._sounded_at > _NO_BOTTOM_SECONDS:
+        elapsed, self._checked_at = max(0.0, now - self._checked_at), now
+        if on_lane and SOUNDER in self._required:
+            self._unsounded_seconds += elapsed
+        elif self._unsounded_seconds > _NO_BOTTOM_SECONDS:  # the fault has acted, and a person may try again
+            self._unsounded_seconds = 0.0
+        if self._unsounded_seconds > _NO_BOTTOM_SECONDS:
             found[NO_BOTTOM] = (
-                f"The sounder has found no bottom for {_NO_BOTTOM_SECONDS:g} s of a lane. Check that its transducer "
+                f"The sounder has found no bottom for {_NO_BOTTOM_SECONDS:g} s of lanes. Check that its transducer "
                 "is under water and free of weed, and that the lake is within its range."
             )
         return found
@@ -113,6 +112,10 @@ class Instruments:
     @property
     def _minds_silence(self) -> bool:
         return self._tolerated.isdisjoint((SILENT, GARBLED))
+
+    def _forget_sounder(self) -> None:
+        self._monitors[SOUNDER].count = 0
+        self._required = self._required_monitors()
 
     def _required_monitors(self) -> dict[str, InstrumentMonitor]:
         return {

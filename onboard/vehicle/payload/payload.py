@@ -93,8 +93,6 @@ class Payload:
                 events += stations.arrive(time, event.waypoint, self.instruments, again=event.kind == "returned")
             elif event.waypoint is not None and event.kind == "left":
                 stations.leave(event.waypoint)
-            elif (event.kind, event.name) == ("mode", Mode.IDLE):
-                self.instruments.end_voyage()
         if not autopilot.at_station:
             stations.interrupt()
         events += stations.work(time, state.measurements, state.recording and not outputs_failed, self.is_stored)

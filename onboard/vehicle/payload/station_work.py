@@ -1,5 +1,6 @@
 """The work at each station: wait for the readings to settle, and then dwell while the samplers fire in turn."""
 
+import math
 from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -32,6 +33,7 @@ class _Visit:
     settling: SettlingDetector | None
     announced: float | None = None  # when the next firing was handed over to be stored
     next_firing: float = 0.0
+    worked_at: float = math.inf
 
 
 class StationWork:
@@ -80,6 +82,9 @@ class StationWork:
         visit = self._visit
         if visit is None:
             return []
+        if not recording:  # that time counts neither for the dwell nor for the longest wait
+            visit.began += max(0.0, time - visit.worked_at)
+        visit.worked_at = time
         if visit.settling is not None:
             return self._settle(time, visit, visit.settling, measurements)
         samples, count = visit.mark.samples or (), self._count(visit)

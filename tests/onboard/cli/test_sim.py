@@ -63,3 +63,15 @@ def test_a_folder_that_cannot_be_written_is_refused_before_sailing(wherry, tmp_p
     result = wherry("sim", "-", "-o", tmp_path / "file", input=STATIONS)
     assert (result.stdout, result.stderr.count("\n")) == ("", 1)
     assert "it is a file. Give --out another place" in result.stderr
+
+
+@pytest.mark.parametrize("budget", [("--range", 150), ("--battery-wh", 7)])
+def test_it_rehearses_the_sorties_of_a_job_and_merges_their_results(wherry, tmp_path, budget):
+    stations = "name,lat,lon\nHome,47.59,11.34\nNorth,47.5905,11.34\nSouth,47.5895,11.34\n"
+    result = wherry("sim", "-", *budget, "--hull", "heron", "--sea", "calm", "-o", tmp_path, "--json", input=stations)
+    outcome = json.loads(result.stdout)
+    assert (result.returncode, result.stderr, outcome["faults"]) == (0, "", {})
+    assert [round(each["sailed"], -1) for each in outcome["sorties"]] == [110, 110]
+    assert {each["name"]: each["status"] for each in outcome["results"]["stations"]} == dict.fromkeys(
+        ("North", "South"), "reached"
+    )

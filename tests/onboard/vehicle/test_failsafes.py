@@ -219,3 +219,12 @@ def test_passing_abeam_of_home_is_not_being_there(boat):
     boat.world.hull.east, boat.world.hull.north = 60, -5
     boat.sail_until_idle()
     assert boat.at_home
+
+
+def test_a_low_battery_on_the_last_leg_does_not_send_the_boat_back_round_its_track(make_day):
+    day = make_day(battery={"driver": "ina226"}, limits={"battery_low_volts": 12.0})
+    day.start([(0, 60), (60, 60), (60, 0)])
+    day.sail(300, until=lambda: day.visited == 3)
+    day.battery.volts = 11.5
+    day.sail_until_idle(60)
+    assert (day.at_home, day.raised) == (True, ["battery-low"])

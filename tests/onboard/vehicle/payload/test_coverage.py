@@ -1,10 +1,13 @@
 from dataclasses import replace
 
 import pytest
+from msgspec import structs
 
 from onboard.bench.sim.sea import RTK_RECEIVER, SEAS
 from onboard.ipc.status import status_of
 from onboard.vehicle.replay import replay
+from planner import PlanOptions
+from planner.mission import Survey
 from tests.onboard.vehicle.payload.conftest import start_lane
 
 
@@ -112,3 +115,20 @@ def test_a_boat_that_lands_while_the_gaps_are_planned_does_not_set_out_again(sam
     day.sail_until_idle(200)
     day.sail(60)
     assert (day.mode, day.snapshot.voyage_number, day.commander.state.has_work_left()) == ("idle", 1, True)
+
+
+@pytest.mark.parametrize("closed", [True, False])
+def test_a_run_in_is_sailed_from_the_start_and_after_a_resume(day, closed):
+    lanes = day.mission_of([(20, 20), (20, 60), (40, 60), (40, 20)])
+    mission = structs.replace(lanes, survey=Survey(2, 20.0, 0.0, run_in=10.0))
+    day.commander.uploads.set_mission(mission, PlanOptions(closed=closed))
+
+    def route():
+        return [tuple(round(each) for each in day.frame.to_local(m.lat, m.lon)) for m in day.snapshot.voyage.marks]
+
+    day.commander.mission.start()
+    assert route()[:6] == [(20, 10), (20, 20), (20, 60), (40, 70), (40, 60), (40, 20)]
+    day.sail(100, until=lambda: day.visited == 2)
+    day.commander.stop()
+    day.commander.mission.resume()
+    assert (route()[:3], route()[-1]) == ([(40, 70), (40, 60), (40, 20)], (0, 0) if closed else (40, 20))

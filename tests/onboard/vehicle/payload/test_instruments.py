@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from msgspec import structs
 
 from onboard.bench.payload.models import SounderSpec
 from onboard.bench.sim.sea import RTK_RECEIVER, SEAS
@@ -11,6 +12,8 @@ from onboard.ipc.status import status_of
 from onboard.logs.reader import read_log
 from onboard.records import GeoEstimate, Measurement
 from onboard.vehicle.replay import replay
+from planner import PlanOptions
+from planner.mission import Survey
 from tests.onboard.lake import FAR, SQUARE
 from tests.onboard.vehicle.payload.conftest import start_lane
 
@@ -115,7 +118,7 @@ def test_a_station_is_not_counted_without_a_reading(sampling_day, dwell):
     day.sail(100, until=lambda: day.position[1] > 35)
     mend = switch_off(day)
     day.sail(60)
-    assert (day.visited, day.mode) == (0, "pause")
+    assert (day.visited, day.snapshot.held_by_fault, abs(day.position[1] - 40) < 5) == (0, True, True)
     mend()
     day.sail_until_idle(400)
     assert (day.visited, day.at_home) == (2, True)
@@ -292,3 +295,43 @@ def test_a_slow_instrument_gives_a_reading_at_each_station_after_a_restart(sampl
     arrivals, leavings = ([e.time for e in day.events if e.kind == kind] for kind in ("arrived", "left"))
     stays = list(zip(arrivals, leavings, strict=True))
     assert [any(came <= time <= went for time in times) for came, went in stays] == [True, True]
+
+
+def test_short_lanes_with_no_bottom_add_up(make_sampling_day):
+    day = make_sampling_day(spec=SounderSpec(dropouts=1.0))
+    lanes = day.mission_of([(0, 10), (0, 60), (10, 60), (10, 10), (20, 10), (20, 60)])
+    day.commander.uploads.set_mission(structs.replace(lanes, survey=Survey(3, 10.0, 0.0)), PlanOptions())
+    day.commander.mission.start()
+    day.sail_until_idle(400)
+    assert (day.raised, day.commander.state.has_work_left()) == (["no-bottom"], True)
+
+
+def test_a_sonde_that_pauses_to_wipe_lengthens_a_dwell_but_does_not_restart_it(sampling_day):
+    day = sampling_day
+    day.start([(0, 15)], dwell=40)
+    for _ in range(3):
+        day.sail(25, until=lambda: day.visited)
+        mend = switch_off(day)
+        day.sail(8)
+        mend()
+    came, went = (event.time for event in day.events if event.kind in ("arrived", "returned", "left"))
+    assert 45 < went - came < 60
+
+
+def test_a_dead_instrument_does_not_keep_the_boat_at_a_station_for_ever(make_sampling_day):
+    day = make_sampling_day(limits={"wait_minutes": 0.5})
+    day.start([(0, 30)], dwell=10)
+    day.sail(100, until=lambda: day.snapshot.activity)
+    switch_off(day)
+    day.sail_until_idle(120)
+    assert (day.at_home, day.visited) == (True, 0)
+
+
+def test_a_sounder_with_no_settings_that_fell_silent_at_the_dock_is_not_waited_for(day):
+    for metres in range(3, 13):
+        day.gps.send_depth(metres)
+        day.sail(1)
+    day.sail(6)
+    day.start(FAR)
+    day.sail(10)
+    assert (day.mode, day.faults) == ("auto", set())
