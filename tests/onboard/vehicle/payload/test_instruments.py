@@ -273,6 +273,7 @@ def test_a_survey_can_require_a_fixed_solution(make_day):
 def test_a_float_solution_stops_no_other_mission(make_day):
     day = make_day(sea=RTK_SEA)
     day.world.fix_type = "float"
+    day.sail(2)
     start_lane(day, 40)
     day.sail_until_idle(200)
     assert (day.visited, day.raised) == (2, [])
