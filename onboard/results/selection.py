@@ -111,7 +111,7 @@ def _add_folder(selection: Selection, folder: Path, mission_of: int | None, is_b
         wanted = [group for group in groups if any(each.number == mission_of for each in group)]
     else:
         own = [group for group in groups if stored and stored.id and group[0].mission_id == stored.id]
-        wanted = own or [group for group in groups if group[0].mission_id] or groups
+        wanted = own or [group for group in groups if group[0].mission_id or group[0].planned] or groups
         if groups and is_boat and stored and stored.order and not own:
             sailed = _describe(wanted[-1])
             selection.hints.append(f"The boat's mission has not been sailed yet, so these are the results of {sailed}.")

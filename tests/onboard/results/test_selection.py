@@ -106,6 +106,14 @@ def test_two_rehearsals_that_start_together_are_two_voyages_and_a_folder_gives_t
     assert numbers(select(tmp_path, tmp_path)) == [2]
 
 
+def test_a_folder_gives_the_newest_rehearsal_after_one_of_several_sorties(tmp_path):
+    sail(tmp_path, 0, ROUTE[:1])
+    sail(tmp_path, HOUR, ROUTE[1:], afresh=False, visited=1)
+    sail(tmp_path, 0, mission_id="")
+    sail(tmp_path, HOUR, mission_id="", total=0)
+    assert numbers(select(tmp_path, tmp_path)) == [3]
+
+
 @pytest.mark.parametrize("damage", [os.remove, lambda path: os.truncate(path, 100), lambda path: path.write_text("x")])
 @pytest.mark.parametrize("folder", ["logs", "logs/measurements"])
 def test_either_of_a_voyages_two_files_is_enough(tmp_path, folder, damage):
