@@ -28,6 +28,7 @@ from tests.planner.water.large_lakes import archipelago, make_lake, river, snowf
 PLAN = [str(Path(sys.executable).with_name("wherry")), "plan", "--json"]
 PLANNING_PROCESS = [sys.executable, "-P", "-m", "onboard.daemon.planning_process"]
 MOST_MEGABYTES = 250  # a Zero 2 W has 418, for the system and the daemon too
+RUNS = 3  # of a short case, whose least time counts: a busy neighbouring core adds up to 70 % even to CPU time
 ROUNDING = 0.002  # metres
 
 
@@ -144,7 +145,8 @@ def run(command: list[str], folder: Path) -> tuple[float, float]:
 
 def measure(case: Case, lake: Lake, folder: Path) -> bool:
     """Prints a row of the table, and returns whether the case passes."""
-    seconds, megabytes = run(prepare(case, lake, folder), folder)
+    command = prepare(case, lake, folder)
+    seconds, megabytes = min(run(command, folder) for _ in range(RUNS if case.most_seconds <= 4 else 1))
     answer = json.loads((folder / "out").read_text())
     route = lake.frame.to_local_array(answer if case.job == "way home" else answer["route"])
     track, shore = shapely.LineString(route), lake.water.boundary

@@ -96,15 +96,16 @@ class SurveyOptions:
         """Adds the survey lanes. Their order is never changed later, so it is chosen for where the boat will start."""
         from msgspec.structs import replace
 
-        from onboard.missions.margin import smaller_margins
         from planner import MissionError
         from planner.mission import DEFAULT_MARGIN
         from planner.water.survey import with_widest_survey
 
         patterns = self._patterns(() if self.centre_line is None else _read_centre_line(self.centre_line, crs))
-        margins = (
-            smaller_margins(find_margin(mission) or DEFAULT_MARGIN) if options.margin is None else [options.margin]
-        )
+        margins = [DEFAULT_MARGIN if options.margin is None else options.margin]
+        if options.margin is None and (needed := find_margin(mission)):
+            from onboard.missions.margin import smaller_margins
+
+            margins = smaller_margins(needed)
         survey = functools.partial(with_widest_survey, mission, area, patterns, margins=margins)
         if options.start is None and (boat := find_boat()):
             with suppress(MissionError):  # the boat may not be at the water yet

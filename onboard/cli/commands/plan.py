@@ -3,7 +3,7 @@
 import sys
 import time
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,6 +11,9 @@ from onboard.cli.options import JsonOption, examples
 from onboard.cli.planning import Planning, takes_planning, warn
 from onboard.cli.printing import print_json
 from onboard.errors import Refusal
+
+if TYPE_CHECKING:
+    from planner import Mission, Plan
 
 commands = typer.Typer()
 
@@ -128,19 +131,12 @@ def _plan_mission(
     watts: float | None,
     sortie: int | None,
 ) -> tuple[str, dict[str, Any]]:
-    from msgspec.structs import replace
-
     from onboard.cli.format_plan import describe, describe_time, list_order, list_sorties, plan_document, water_of
-    from onboard.config.settings import load_settings
-    from onboard.missions.margin import needed_margin, plan_for_boat
     from planner import write_plan
     from planner.energy import PowerModel
     from planner.plot import plot_plan
 
-    boat = load_settings(config).autopilot_config() if config else None
-    mission, options = planning.read(find_margin=lambda mission: needed_margin(boat, mission).metres if boat else None)
-    options = replace(options, cruise_speed=speed, power=PowerModel().drawing(watts, speed) if watts else None)
-    result = plan_for_boat(mission, options, needed_margin(boat, mission) if boat else None)
+    mission, result = _route(planning, speed, config, watts)
     warnings = [*result.warnings, *([_INTERRUPTED] if result.interrupted else [])]
     if output:
         if sortie is not None and not 1 <= sortie <= len(result.sorties):
@@ -151,7 +147,7 @@ def _plan_mission(
     warn(warnings)
     water = water_of(mission.fence, result)
     lines = [describe(result, water), describe_time(result, speed)]
-    if options.battery_wh is not None and watts is None:
+    if planning.battery_wh is not None and watts is None:
         draw = f"{PowerModel().watts(speed):,.0f} W at {speed:g} m/s"
         lines.append(f"The boat is taken to draw {draw}, as an ordinary one does. Give yours with --watts.")
     if result.sorties:
@@ -159,6 +155,27 @@ def _plan_mission(
     elif not result.survey:
         lines.append(list_order([result.waypoints[index].name for index in result.order]))
     return "\n".join(lines), plan_document(result, speed, [*mission.warnings, *warnings], water)
+
+
+def _route(planning: Planning, speed: float, config: Path | None, watts: float | None) -> "tuple[Mission, Plan]":
+    from msgspec.structs import replace
+
+    from planner import plan_route
+    from planner.energy import PowerModel
+
+    power = PowerModel().drawing(watts, speed) if watts else None
+    if config is None:
+        mission, options = planning.read()
+        return mission, plan_route(mission, replace(options, cruise_speed=speed, power=power))
+
+    # These load the autopilot, which is a tenth of the time that a plan takes.
+    from onboard.config.settings import load_settings
+    from onboard.missions.margin import needed_margin, plan_for_boat
+
+    boat = load_settings(config).autopilot_config()
+    mission, options = planning.read(find_margin=lambda mission: needed_margin(boat, mission).metres)
+    options = replace(options, cruise_speed=speed, power=power)
+    return mission, plan_for_boat(mission, options, needed_margin(boat, mission))
 
 
 def _plan_instance(planning: Planning, plot: Path | None) -> tuple[str, dict[str, Any]]:

@@ -29,6 +29,9 @@ def test_a_day_at_the_lake_from_the_laptop(laptop, program):
         survey = ["--survey", "-", "--spacing", "20", "--angle", "0", "--open", "--json"]
         start, first, *_ = json.loads(laptop.succeed("upload", *survey, input=area))["route"]
         assert distance(start, first) < 30
+    patterns = ["--angle", "90", "--cross-lines", "--run-in", "5"]
+    uploaded = json.loads(laptop.succeed("upload", *survey, *patterns, input=area))["survey"]
+    assert ([each["bearing_degrees"] for each in uploaded["sets"]], uploaded["run_in"]) == ([0, 90, 90], 5)
 
     (laptop.folder / f"{AWKWARD}.csv").write_text(boat.mission((0, 40), (30, 40)).replace("\n1,", "\n$(echo z);,"))
     remote = [boat.world.frame.to_geo(*corner)[::-1] for corner in [(-50, -50), (80, -50), (80, 90), (-50, 90)]]
