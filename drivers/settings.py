@@ -1,26 +1,24 @@
 """Which devices a boat has, and how they are wired."""
 
-from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, field
 from msgspec.structs import force_setattr, replace
 
-from drivers.instruments.settings import AnyInstrument, Baud, BusNumber, EzoSettings, MeasuringSettings
+from drivers.buses.settings import Address, Baud, BusNumber, refuse_sharing
+from drivers.instruments.settings import AnyInstrument, EzoSettings, MeasuringSettings
 from drivers.instruments.sharing import check_instruments
+from drivers.outputs.settings import PwmSettings
 from drivers.readings import INSTRUMENT_PREFIX
 from drivers.samplers import PIN_SAMPLER, SamplerSettings
 
-Address = Annotated[int, Meta(ge=0x08, le=0x77, description="I2C address")]
 UsualAddress = Annotated[
     Annotated[int, Meta(ge=0x08, le=0x77)] | None, Meta(description="I2C address; left out, the usual ones are tried")
 ]
-Channel = Annotated[int, Meta(ge=0, le=53, description="PWM channel; with the gpio driver, the BCM pin number")]
 Pin = Annotated[int, Meta(ge=0, le=27)] | None
 
 _USUAL_SOUND_SPEED = 1500.0
 _EPOCH_BITS = 1600  # RMC and GGA on the wire
-_LAST_CHANNEL = {"pca9685": 15, "gpio": 27}
 
 
 class Mounted(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
@@ -215,99 +213,6 @@ class PinSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True)
         return {name: pin for name, pin in named.items() if pin is not None}
 
 
-class OutputSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
-    """One ESC or servo. A longer pulse is ahead, or to starboard."""
-
-    channel: Channel
-    min_us: Annotated[float, Meta(ge=500, le=2500, description="Shortest pulse, in microseconds")] = 1000.0
-    stop_us: Annotated[
-        float,
-        Meta(ge=500, le=2500, description="Pulse that stops it, in microseconds; for a one-way ESC, same as min_us"),
-    ] = 1500.0
-    max_us: Annotated[float, Meta(ge=500, le=2500, description="Longest pulse, in microseconds")] = 2000.0
-    deadband_us: Annotated[
-        float, Meta(ge=0, le=300, description="Microseconds on each side of stop that the ESC ignores, to be skipped")
-    ] = 0.0
-    reversed: Annotated[bool, Meta(description="Swap ahead and astern, or port and starboard")] = False
-
-    def __post_init__(self) -> None:
-        if not self.min_us <= self.stop_us < self.max_us:
-            raise ValueError(
-                f"stop_us ({self.stop_us:g}) must be at least min_us ({self.min_us:g}) "
-                f"and less than max_us ({self.max_us:g})"
-            )
-        ahead, astern = self.max_us - self.stop_us, self.stop_us - self.min_us
-        if self.deadband_us >= (ahead if self.one_way else min(ahead, astern)):
-            raise ValueError(f"deadband_us ({self.deadband_us:g}) leaves no travel between stop_us and its limits")
-        if self.one_way and self.reversed:
-            raise ValueError("reversed cannot turn a one-way ESC round: swap two of the motor's wires instead")
-
-    @property
-    def one_way(self) -> bool:
-        return self.stop_us == self.min_us
-
-
-class ServoSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
-    """A servo that works a sampler."""
-
-    channel: Channel
-    stop_us: Annotated[float, Meta(ge=500, le=2500, description="Pulse at which it rests, in microseconds")] = 1000.0
-
-
-class PwmSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
-    """What makes the pulses, and the outputs on it."""
-
-    driver: Annotated[
-        Literal["sysfs", "pca9685", "gpio"],
-        Meta(description="sysfs is the Pi's own PWM; pca9685 a board on I2C; gpio is timed in software, and jitters"),
-    ] = "sysfs"
-    chip: Annotated[
-        Annotated[str, Meta(min_length=1)] | None,
-        Meta(description="Folder of the kernel's PWM chip; left out, the Pi's own is found"),
-    ] = None
-    bus: BusNumber = 1
-    address: Address = 0x40
-    oscillator_hz: Annotated[
-        float, Meta(ge=20e6, le=30e6, description="True frequency of the PCA9685's clock, in hertz: each chip differs")
-    ] = 25e6
-    frequency_hz: Annotated[float, Meta(ge=40, le=400, description="Pulses per second")] = 50.0
-    arming_seconds: Annotated[
-        float, Meta(ge=0, le=30, description="Seconds of stop pulses that the ESCs need before they will run")
-    ] = 2.0
-    left: Annotated[OutputSettings | None, Meta(description="The port thruster of a twin drive")] = None
-    right: Annotated[OutputSettings | None, Meta(description="The starboard thruster of a twin drive")] = None
-    throttle: Annotated[OutputSettings | None, Meta(description="The motor of a rudder boat")] = None
-    rudder: Annotated[OutputSettings | None, Meta(description="The rudder's servo")] = None
-    servos: Annotated[dict[str, ServoSettings], Meta(description="Those of samplers, each under a name")] = {}
-
-    def __post_init__(self) -> None:
-        _refuse_sharing({f"pwm.{name}.channel": output.channel for name, output in self.channels.items()})
-        for name, output in self.channels.items():
-            if output.channel > (last := _LAST_CHANNEL.get(self.driver, output.channel)):
-                raise ValueError(
-                    f"pwm.{name}.channel is {output.channel}, but the {self.driver} driver has 0 to {last}"
-                )
-        for name, output in self.outputs.items():
-            if output.max_us >= 1e6 / self.frequency_hz:
-                raise ValueError(f"pwm.{name}.max_us does not fit between two pulses: lower pwm.frequency_hz")
-        if self.rudder is not None and self.rudder.one_way:
-            raise ValueError("pwm.rudder.stop_us is amidships, and must lie between min_us and max_us")
-
-    @property
-    def outputs(self) -> dict[str, OutputSettings]:
-        """The outputs that are configured, by name."""
-        named = {"left": self.left, "right": self.right, "throttle": self.throttle, "rudder": self.rudder}
-        return {name: output for name, output in named.items() if output is not None}
-
-    @property
-    def channels(self) -> dict[str, "PwmChannel"]:
-        """The outputs and the samplers' servos, by their keys below [pwm]."""
-        return {**self.outputs, **{f"servos.{name}": servo for name, servo in self.servos.items()}}
-
-
-PwmChannel = OutputSettings | ServoSettings
-
-
 class DeviceSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
     """All the devices of a boat."""
 
@@ -344,11 +249,11 @@ class DeviceSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
         pins = self.header_pins
         if self.pwm.driver == "gpio":
             pins |= {f"pwm.{name}.channel": output.channel for name, output in self.pwm.channels.items()}
-        _refuse_sharing(pins)
+        refuse_sharing(pins)
         ports = self._other_ports()
         check_instruments(self.instruments, ports)
         if self.sounder.driver == "ping1d":
-            _refuse_sharing({f"{name}.port": port for name, port in ports.items() if port == self.sounder.port})
+            refuse_sharing({f"{name}.port": port for name, port in ports.items() if port == self.sounder.port})
 
         circuits = {
             f"{INSTRUMENT_PREFIX}{name}.address": f"{each.i2c_address:#04x} on I2C bus {each.bus}"
@@ -357,7 +262,7 @@ class DeviceSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
         }
         chips: dict[str, CompassSettings | ImuSettings | BatterySettings | PwmSettings]
         chips = {"compass": self.compass, "imu": self.imu, "battery": self.battery, "pwm": self.pwm}
-        _refuse_sharing(
+        refuse_sharing(
             {
                 f"{name}.address": f"{chip.address:#04x} on I2C bus {chip.bus}"
                 for name, chip in chips.items()
@@ -377,10 +282,3 @@ class DeviceSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=Tr
         if self.gps.driver == "gpsd":
             del ports["gps"]
         return {table: port for table, port in ports.items() if isinstance(port, str)}
-
-
-def _refuse_sharing(values: Mapping[str, object]) -> None:
-    users: dict[object, str] = {}
-    for key, value in values.items():
-        if users.setdefault(value, key) != key:
-            raise ValueError(f"{users[value]} and {key} are both {value}: give each its own")

@@ -8,13 +8,12 @@ from msgspec import Meta, Struct
 from msgspec.structs import force_setattr
 
 from drivers.buses.hardware import Framing
+from drivers.buses.settings import Baud, BusNumber
 from drivers.instruments.modbus_maps import quantities_of
 
-Baud = Annotated[int, Meta(ge=1200, le=921600, description="Speed of the serial port, in baud")]
 SerialPath = Annotated[
     str, Meta(min_length=1, description="Serial port; for a USB adapter, its name under /dev/serial/by-id/")
 ]
-BusNumber = Annotated[int, Meta(ge=0, le=255, description="I2C bus: the N of /dev/i2c-N")]
 Timeout = Annotated[float, Meta(ge=0.1, le=600, description="Seconds to wait for an answer")]
 ErrorNumbers = Annotated[tuple[float, ...], Meta(description="What it gives for a failed sensor")]
 RegisterAddress = Annotated[int, Meta(ge=0, le=65535)]

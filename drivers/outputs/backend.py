@@ -3,7 +3,7 @@
 from typing import Protocol
 
 from drivers.errors import DeviceError
-from drivers.settings import PwmChannel
+from drivers.outputs.settings import PwmChannel
 
 
 class PwmBackend(Protocol):

@@ -9,9 +9,9 @@ from drivers.buses.hardware import Hardware
 from drivers.errors import DeviceError
 from drivers.outputs.backend import PwmBackend
 from drivers.outputs.pca9685 import Pca9685
+from drivers.outputs.settings import OutputSettings, PwmSettings
 from drivers.outputs.software import SoftwarePwm
 from drivers.outputs.sysfs import SysfsPwm
-from drivers.settings import OutputSettings, PwmSettings
 
 _BACKENDS: dict[str, Callable[[PwmSettings, Hardware], PwmBackend]] = {
     "sysfs": SysfsPwm,

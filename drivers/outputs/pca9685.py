@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from drivers.buses.hardware import Bus, Hardware
 from drivers.errors import DeviceError, i2c_failure
-from drivers.settings import PwmChannel, PwmSettings
+from drivers.outputs.settings import PwmChannel, PwmSettings
 
 _MODE1, _MODE2, _CHANNELS, _ALL_OFF, _PRESCALE = 0x00, 0x01, 0x06, 0xFD, 0xFE
 _RESTART, _AUTO_INCREMENT, _SLEEP = 0x80, 0x20, 0x10

@@ -7,7 +7,7 @@ from typing import Any
 from drivers.buses.gpio import open_header, using_pin
 from drivers.buses.hardware import Hardware
 from drivers.errors import DeviceError, reason
-from drivers.settings import PwmChannel, PwmSettings
+from drivers.outputs.settings import PwmChannel, PwmSettings
 
 _LAST_STOP_PULSES = 5
 

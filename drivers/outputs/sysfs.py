@@ -6,7 +6,7 @@ from functools import cached_property
 
 from drivers.buses.hardware import Hardware, PwmFolder
 from drivers.errors import DeviceError, reason
-from drivers.settings import PwmChannel, PwmSettings
+from drivers.outputs.settings import PwmChannel, PwmSettings
 
 _UDEV_SECONDS = 10.0
 _RETRY_SECONDS = 0.02

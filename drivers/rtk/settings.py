@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-from drivers.instruments.settings import Baud
+from drivers.buses.settings import Baud
 
 Text = Annotated[str, Meta(min_length=1)] | None
 

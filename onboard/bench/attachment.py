@@ -8,7 +8,7 @@ from pathlib import Path
 from drivers import LinuxHardware
 from drivers.buses.hardware import Bus, Port, find_pwm_chip
 from drivers.errors import serial_failure
-from drivers.settings import PwmSettings
+from drivers.outputs.settings import PwmSettings
 from drivers.stubs.pca9685 import StubPca9685
 from drivers.stubs.pwm import FolderPwmChip
 from onboard.bench.live import PseudoTerminal

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from control.signals import TICK
-from drivers.settings import OutputSettings
+from drivers.outputs.settings import OutputSettings
 from drivers.stubs import sentences
 from onboard.bench.sim.world import World, command_of
 from onboard.errors import Refusal

@@ -9,7 +9,7 @@ import typer
 
 from onboard.cli import commands
 from onboard.cli.overview import Overview
-from onboard.cli.repeated_options import refuse_repeated_options
+from onboard.cli.repeated_options import warn_of_repeated_options
 from onboard.errors import Refusal
 
 
@@ -49,7 +49,7 @@ def run(arguments: list[str]) -> int:
                 return 0
             app = remote.rerouted(app)
         wherry = typer.main.get_command(app)
-        refuse_repeated_options(wherry, arguments)
+        warn_of_repeated_options(wherry, arguments)
         return int(wherry(arguments, prog_name="wherry", standalone_mode=False) or 0)
     except typer.Exit as ending:
         return ending.exit_code

@@ -1,11 +1,10 @@
-"""Refuses an option that is given two values but takes one. Click would keep the last, and say nothing."""
+"""Warns of an option that is given two values but takes one. Click keeps the last, and says nothing."""
 
+import sys
 from typing import Any
 
-from onboard.errors import Refusal
 
-
-def refuse_repeated_options(command: Any, arguments: list[str]) -> None:
+def warn_of_repeated_options(command: Any, arguments: list[str]) -> None:
     """`command` is Click's form of the whole application. What it would refuse anyway is left to it."""
     given: dict[str, str] = {}
     words = iter(arguments)
@@ -20,4 +19,5 @@ def refuse_repeated_options(command: Any, arguments: list[str]) -> None:
             continue
         value = value if equals else next(words, "")
         if not option.multiple and (first := given.setdefault(option.name, value)) != value:
-            raise Refusal(f"{option.opts[0]} is given twice, as {first} and as {value}. Give it once.")
+            twice = f"{option.opts[0]} is given twice, as {first!r} and as {value!r}"
+            print(f"Warning: {twice}. The last is used.", file=sys.stderr)

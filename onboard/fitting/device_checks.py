@@ -29,9 +29,9 @@ from drivers.compasses.compass import Compass
 from drivers.errors import i2c_failure
 from drivers.nmea.decoder import NmeaDecoder
 from drivers.outputs.motors import open_motors
+from drivers.outputs.settings import PwmSettings
 from drivers.outputs.sysfs import SysfsPwm
 from drivers.readings import DEPTH, SOUNDER
-from drivers.settings import PwmSettings
 from onboard.fitting.finding import Finding, Verdict
 from onboard.fitting.instrument_checks import describe_sounder
 from onboard.fitting.pi import read_text

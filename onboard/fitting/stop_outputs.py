@@ -17,8 +17,8 @@ from msgspec.structs import replace
 
 from drivers import DeviceError, DeviceSettings, LinuxHardware
 from drivers.outputs.motors import stop_motors
+from drivers.outputs.settings import PwmSettings
 from drivers.pins import open_pins
-from drivers.settings import PwmSettings
 from onboard.config.file import beside, config_path, read_table, top_level_keys
 from onboard.errors import Refusal
 from onboard.state.file import StateFile

@@ -13,7 +13,7 @@ from msgspec import Struct
 
 from control.settings import Gains
 from drivers import Calibration
-from drivers.settings import PwmSettings
+from drivers.outputs.settings import PwmSettings
 from onboard.errors import Refusal
 from onboard.records import Stretch
 from onboard.state.file import StateFile

@@ -5,15 +5,9 @@ from itertools import count
 from msgspec.structs import replace
 
 from drivers.instruments.settings import LinesSettings
+from drivers.outputs.settings import PwmSettings, ServoSettings
 from drivers.samplers import SamplerSettings
-from drivers.settings import (
-    BatterySettings,
-    DeviceSettings,
-    GpsSettings,
-    PwmSettings,
-    ServoSettings,
-    SounderSettings,
-)
+from drivers.settings import BatterySettings, DeviceSettings, GpsSettings, SounderSettings
 from onboard.bench.payload.models import SounderSpec
 from onboard.bench.payload.water_quality import QUANTITIES
 from onboard.config.settings import Settings

@@ -12,8 +12,9 @@ from control.config import AutopilotConfig
 from control.signals import TICK
 from drivers import Sensor, open_sensors
 from drivers.outputs.motors import open_motors
+from drivers.outputs.settings import OutputSettings, PwmSettings
 from drivers.pins import open_pins
-from drivers.settings import CompassSettings, ImuSettings, OutputSettings, PwmSettings
+from drivers.settings import CompassSettings, ImuSettings
 from drivers.stubs.battery import StubIna226
 from drivers.stubs.compasses import StubQmc5883l
 from drivers.stubs.gps import StubGps

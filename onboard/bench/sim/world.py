@@ -4,8 +4,9 @@ import math
 from typing import Any
 
 from drivers.compasses.declination import declination
+from drivers.outputs.settings import OutputSettings
 from drivers.readings import Field
-from drivers.settings import GpsSettings, OutputSettings
+from drivers.settings import GpsSettings
 from drivers.stubs import sentences
 from onboard.bench.sim.hulls import Hull, HullSpec
 from onboard.bench.sim.sea import SOLUTIONS, Sea

@@ -9,7 +9,7 @@ import pytest
 from drivers import DeviceError, LinuxHardware
 from drivers.buses.hardware import find_pwm_chip
 from drivers.outputs.motors import open_motors, pulse_us, stop_motors
-from drivers.settings import OutputSettings, PwmSettings
+from drivers.outputs.settings import OutputSettings, PwmSettings
 from drivers.stubs.battery import StubIna226
 from drivers.stubs.hardware import StubHardware
 from drivers.stubs.pca9685 import StubPca9685

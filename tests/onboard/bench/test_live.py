@@ -15,7 +15,7 @@ import pytest
 from control.config import AutopilotConfig
 from control.settings import Gains
 from drivers.outputs.motors import open_motors
-from drivers.settings import OutputSettings, PwmSettings
+from drivers.outputs.settings import OutputSettings, PwmSettings
 from drivers.stubs.hardware import StubHardware
 from drivers.stubs.pca9685 import StubPca9685
 from drivers.stubs.pwm import FolderPwmChip

@@ -75,3 +75,10 @@ def test_it_rehearses_the_sorties_of_a_job_and_merges_their_results(wherry, tmp_
     assert {each["name"]: each["status"] for each in outcome["results"]["stations"]} == dict.fromkeys(
         ("North", "South"), "reached"
     )
+
+
+def test_it_leaves_a_users_own_table_of_stations_alone(wherry, tmp_path):
+    (tmp_path / "stations.csv").write_text(STATIONS)
+    assert wherry("sim", "stations.csv", "--out", ".", cwd=tmp_path).returncode == 0
+    assert (tmp_path / "stations.csv").read_text() == STATIONS
+    assert "temperature_c_mean" in (tmp_path / "results" / "stations.csv").read_text()

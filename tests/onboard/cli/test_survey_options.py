@@ -47,10 +47,6 @@ def test_the_plan_names_each_pattern(drawn, answer):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("plan a.csv --fence a.kml --fence=b.kml", "--fence is given twice, as a.kml and as b.kml"),
-        ("upload --survey a.kml --spacing 10 --spacing 20", "--spacing is given twice"),
-        ("plan a.csv -o a.gpx --out b.gpx", "--out is given twice"),
-        ("log export 1 -o a.gpx -ob.gpx", "--out is given twice"),
         ("plan --run-in 0 {examples}/lake-stations.csv", "--run-in are for a survey"),
         ("plan --survey a.kml --spacing 10 --centre-line b.kml", "--centre-line is for sections"),
     ],
@@ -60,8 +56,19 @@ def test_no_option_is_dropped_in_silence(examples, arguments, message):
         run([word.format(examples=examples) for word in arguments.split()])
 
 
-def test_an_option_may_be_given_the_same_value_twice(examples, answer):
-    assert "closed route" in answer("plan", examples / "lake-stations.csv", "--seed", 1, "--seed", 1)
+@pytest.mark.parametrize(
+    ("options", "warning"),
+    [
+        ("--seed 1 --seed=2", "--seed is given twice, as '1' and as '2'"),
+        ("-o {0}/a.gpx --out {0}/b.gpx", "--out is given twice"),
+        ("-o {0}/a.gpx -o{0}/b.gpx", "--out is given twice"),
+        ("--seed 1 --seed 1", ""),
+    ],
+)
+def test_the_last_of_two_values_is_used_with_a_warning(examples, tmp_path, capsys, options, warning):
+    assert run(["plan", str(examples / "lake-stations.csv"), *options.format(tmp_path).split()]) == 0
+    said = capsys.readouterr().err
+    assert (warning in said, bool(said), (tmp_path / "a.gpx").exists()) == (True, bool(warning), False)
 
 
 def test_a_centre_line_must_be_a_line(drawn):

@@ -7,7 +7,7 @@ import pytest
 
 from control.settings import Gains
 from drivers import Calibration
-from drivers.settings import OutputSettings, PwmSettings
+from drivers.outputs.settings import OutputSettings, PwmSettings
 from onboard.errors import Refusal
 from onboard.state.store import Outing, Parameter, Progress, ResumeState, StateStore, StoredMission
 from planner import Mission, PlanOptions, Waypoint
