@@ -9,7 +9,7 @@ from planner.errors import MissionError
 from planner.frame import LocalFrame
 from planner.mission import LatLon, Mission
 
-_MOST_STOPS = 2000  # their costs take 32 MB
+MOST_STOPS = 2000  # their costs take 32 MB
 
 
 def other_ends(mission: Mission, first_waypoint: int) -> dict[int, int]:
@@ -22,9 +22,9 @@ def favouring_transects(
     stops: Sequence[LatLon], distances: NDArray[np.float64] | None, ends: Mapping[int, int]
 ) -> NDArray[np.float64]:
     """Every leg but a transect gets a large extra cost, so that the cheapest tour includes every transect."""
-    if len(stops) > _MOST_STOPS:
+    if len(stops) > MOST_STOPS:
         raise MissionError(
-            f"Ordering transects is limited to {_MOST_STOPS:,} points, and this mission has {len(stops):,}. "
+            f"Ordering transects is limited to {MOST_STOPS:,} points, and this mission has {len(stops):,}. "
             "Split the mission, or give --keep-order."
         )
     if distances is None:

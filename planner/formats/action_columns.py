@@ -52,7 +52,7 @@ _HEADINGS = (
     (ActionKind.TEXT, r"(?:station|waypoint|wp)?(?:actions?|tasks?|todo|commands?|aktion(?:en)?)\d?"),
     (
         ActionKind.UNKNOWN,
-        "(?:take|collect|fire|trigger)(?!d|or|ion|n|r).*sampl.*|(?:sampler|bottle|settle(?!ment|able)|stabili[sz]).+"
+        "(?:take|collect|fire|trigger)(?!d|or|ion|n|r).*sampl.*|(?:sampler(?!type)|bottle|settle(?!ment|able)|stabili[sz]).+"
         r"|(?:n|no|num|number)(?:of)?(?:samples|bottles)|(?:relay|servo|winch|pump|trigger|fire|cast|profile)\d{0,2}"
         "|(?:relay|servo|winch).+|(?:take)?photo",
     ),
@@ -60,6 +60,11 @@ _HEADINGS = (
 _SEVERAL = re.compile(r"\s*(?:[,;+&/|]|\band\b)\s*|(?<=\d)\s+(?=\d)")
 _NUMBERED = re.compile(r"(?:(?:sampler|sample|no\.?) ?)?#?(\d{1,4})(?:[.,]0)?", re.IGNORECASE)
 _RANGE = re.compile(r"(\d\d?) ?[-–] ?(\d\d?)")
+_DEVICE = re.compile(
+    r"[a-z]|.*\d|.*(?:pump|niskin|bottle|syringe|valve|sampler|carousel|relay|servo).*"
+    "|left|right|port|starboard|front|rear|fore|aft|bow|stern",
+    re.IGNORECASE,
+)
 _SAMPLER_NAME = re.compile(r"[^\W\d][\w-]{0,40}(?: \d\d?)?")
 
 
@@ -89,6 +94,11 @@ def holds_labels(cells: Sequence[str]) -> bool:
         return True
     # Labels may repeat, or be missing, but they do not look like the names or numbers of samplers.
     return any(samplers_in(cell) is None or re.search(r"[^\W\d][-_ ]?\d", cell) for cell in filled)
+
+
+def names_devices(cell: str) -> bool:
+    """In agencies' tables, a word under "Sample" or "Sampler" is more often a person, a medium or a frequency."""
+    return all(map(_DEVICE.fullmatch, samplers_in(cell) or [""]))
 
 
 def samplers_in(cell: str) -> list[str] | None:

@@ -4,33 +4,26 @@ A cell such as "1" can be read only beside the rest of its column, so cells are 
 """
 
 import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from planner.errors import MissionError
+from planner.formats.action_choice import ActionColumn, WarnAt, columns_to_read
 from planner.formats.action_columns import (
-    ActionHeading,
     ActionKind,
     action_heading,
-    holds_labels,
-    is_yes_or_no,
     samplers_in,
 )
 from planner.formats.action_text import Actions, parse_actions
-from planner.formats.columns import words_of
-from planner.formats.content import Content, StationCells, clean_name
+from planner.formats.content import Content, StationCells, clean_name, shared_mapping
 from planner.formats.coordinates import parse_number
 from planner.formats.quantities import is_nothing, parse_flag, parse_seconds
 from planner.formats.source import at, quoted
 from planner.formats.text import from_csv_text
 from planner.mission import DEFAULT_SETTLE, MAX_SAMPLINGS, Sampling, Waypoint
-
-_Warn = Callable[[str, str], None]  # a remark, and its place
 
 _ASKS_FOR_SAMPLES = ActionKind.SAMPLE, ActionKind.SAMPLER, ActionKind.BOTTLE, ActionKind.SECONDS
 _MOST_SAMPLINGS_IN_ALL = 200_000
@@ -42,11 +35,6 @@ _EXAMPLES = {
     ActionKind.SETTLE: "yes, no, or the longest wait, such as 2 min",
     ActionKind.TEXT: 'words such as "settle; sample 2; wait 30 s"',
 }
-
-
-class _ActionColumn(NamedTuple):
-    heading: ActionHeading
-    one_is_yes: bool
 
 
 @dataclass
@@ -63,13 +51,13 @@ def note_actions(content: Content, place: str, cells: Iterable[tuple[str, str]],
     """Keeps a row's or a feature's headings and cells, for the last waypoint or the one of that index."""
     if not content.for_fence and (chosen := {title: cell.strip() for title, cell in cells if action_heading(title)}):
         index = len(content.waypoints) - 1 if waypoint is None else waypoint
-        content.station_cells.append(StationCells(index, place, chosen))
+        content.station_cells.append(StationCells(index, place, shared_mapping(tuple(chosen.items()))))
 
 
 def apply_actions(content: Content) -> None:
     """Gives the waypoints the actions that were noted, which may be several rows' for one waypoint."""
     rows, content.station_cells, waypoints = content.station_cells, [], content.waypoints
-    columns = _columns(rows, waypoints, content.warn)
+    columns = columns_to_read(rows, waypoints, content.warn)
     samplings = 0
     said: set[str] = set()
 
@@ -87,74 +75,7 @@ def apply_actions(content: Content) -> None:
     content.complete_samples()
 
 
-def _columns(rows: list[StationCells], waypoints: list[Waypoint], warn: _Warn) -> dict[str, _ActionColumn]:
-    """The columns to read, by their headings."""
-    filled: dict[str, list[str]] = defaultdict(list)
-    names: dict[str, bool] = {}
-    for row in rows:
-        for title, cell in row.cells.items():
-            if not is_nothing(cell):
-                filled[title].append(cell)
-                names[title] = names.get(title, True) and waypoints[row.waypoint].name == clean_name(cell)
-            elif title not in filled:
-                filled[title] = []
-    columns = {}
-    for title, cells in filled.items():
-        heading = action_heading(title)
-        assert heading is not None, "`add` keeps no others"
-        count = max(len(rows), len(waypoints))
-        if heading.kind is ActionKind.SAMPLE and names.get(title) and len(cells) == count and _may_be_names(title):
-            continue
-        if column := _column(title, heading, cells, count, lambda remark: warn(remark, "")):
-            columns[title] = column
-    return columns
-
-
-def _may_be_names(title: str) -> bool:
-    return words_of(title) == ["sample"]
-
-
-def _column(
-    title: str, heading: ActionHeading, cells: list[str], rows: int, warn: Callable[[str], None]
-) -> _ActionColumn | None:
-    """How to read a column, from those of its cells that are filled. None to leave it out."""
-    named, flags = f"column {quoted(title)}", all(map(is_yes_or_no, cells))
-    numbers = {parse_number(cell) for cell in cells} - {None}
-    others = [cell for cell in cells if not is_yes_or_no(cell)]
-    if not cells and heading.kind is not ActionKind.SAMPLE:
-        return None
-    if heading.kind is ActionKind.UNKNOWN or (heading.sampler and not flags):
-        warn(f"{named} looks like an action, but is not one that Wherry knows, so is not carried out.")
-        return None
-    if heading.kind is ActionKind.SAMPLE and others:
-        if words_of(title)[-1] == "samples" or ("sample" in words_of(title)[:1] and _are_labels(cells, rows)):
-            warn(
-                f"{named} holds values such as {quoted(others[0])}, not yes or no, so asks for no samples. "
-                'If they are labels to sample under, head it "Bottle"; if they are samplers, "Sampler".'
-            )
-            return None
-        if any(map(samplers_in, others)):
-            warn(f"in {named}, values such as {quoted(others[0])} are taken as the sampler to fire.")
-    if heading.kind is ActionKind.SAMPLER and not heading.sampler:
-        if flags and numbers == {0, 1}:
-            warn(f"{named} holds only 1 and 0, which are taken as yes and no, not as the numbers of samplers.")
-        elif 2 * sum(samplers_in(cell) is None for cell in others) > len(cells):
-            warn(f"{named} holds values such as {quoted(others[0])}, which name no sampler, so is not used.")
-            return None
-        else:
-            if people := [cell for cell in others if cell[0].isupper() and not cell[-1].isdigit()]:
-                warn(f"in {named}, {quoted(people[0])} is taken as a sampler. If it is a person, rename the column.")
-            return _ActionColumn(heading, one_is_yes=False)
-    if heading.kind is ActionKind.BOTTLE:
-        return _ActionColumn(heading, one_is_yes=flags and 0 in numbers)
-    return _ActionColumn(heading, one_is_yes=numbers <= {0, 1} and heading.unit is None)
-
-
-def _are_labels(cells: list[str], rows: int) -> bool:
-    return holds_labels([*cells, *[""] * (rows - len(cells))])
-
-
-def _read_row(row: StationCells, columns: Mapping[str, _ActionColumn], warn: _Warn) -> Actions:
+def _read_row(row: StationCells, columns: Mapping[str, ActionColumn], warn: WarnAt) -> Actions:
     actions = _RowActions()
     for title, cell in row.cells.items():
         if (column := columns.get(title)) is None:
@@ -177,7 +98,7 @@ def _read_row(row: StationCells, columns: Mapping[str, _ActionColumn], warn: _Wa
     return actions
 
 
-def _read_cell(actions: _RowActions, column: _ActionColumn, cell: str) -> list[str]:
+def _read_cell(actions: _RowActions, column: ActionColumn, cell: str) -> list[str]:
     """Returns what it does not understand."""
     kind, unit, sampler = column.heading
     number = parse_number(cell)

@@ -39,6 +39,8 @@ _PLANE: dict[Axis, tuple[str, str]] = {
     "latitude": ("northings?|hochwert|nordwert", "y|north|nord"),
     "longitude": ("eastings?|rechtswert|ostwert", "x|east|ost"),
 }
+# Such as "WTM83_X", "Stationskoordinat N/X" or "CoordXStation".
+_NAMED_GRID = r"(?:.*[ck]oord[a-z]*|[a-z]{{0,4}}tm\d*){axis}|{axis}[a-z]{{0,4}}tm\d*|[ck]oord{axis}.+"
 _QUALIFIERS = (
     "(?!end)(?:decimal|dec|degrees?|deg|dd|d|dms|ddm|dm|wgs|nad|(?:19)?(?:8[34]|27)|gps|coord(?:inate)?|[nsew]){0,4}"
 )
@@ -62,10 +64,10 @@ _NEIGHBOURS = {
 }
 _HEMISPHERES: dict[Axis, tuple[str, str]] = {"latitude": ("north", "south"), "longitude": ("east", "west")}
 _PAIR = re.compile(
-    "(?:gps)?(?:coordinates?|coords?|position|location|wkt|geometry|geom|gps)?"
+    "(?:gps)?(?:coordinates?|coords?|position|location|wkt(?:geom)?|geometry|(?:the)?geom|gps)?"
     f"(?:(?:{_STEMS['latitude']})(?:{_STEMS['longitude']})|(?P<reversed>(?:{_STEMS['longitude']})(?:{_STEMS['latitude']})))?"
 )
-_PLACE = "(?:monitoring|sampling|sample)?(?:station|site|waypoint|point|wp|wpt|location|stn|mloc)"
+_PLACE = "(?:monitoring|sampling|sample)?(?:station|site|waypoint|point|wp|wpt|location|stn|sta|mloc)"
 _IDENTIFIER = "(?:id|identifier|code|cd|no|num|number)"
 _NOT_THE_PLACE = (
     "org|agency|provider|project|program|county|state|country|type|datum|method|characteristic|parameter|unit|media"
@@ -74,13 +76,14 @@ _NOT_THE_PLACE = (
 # The best first.
 _NAMES = (
     "name|nom|nombre|nome|naam|名称",
-    f"{_PLACE}(?:name|nm)?|label|title",
+    f"{_PLACE}(?:name|nm)?|label|title|namedlocation|.*samplingpoint(?:label|name)",
     f"{_PLACE}{_IDENTIFIER}",
     f"sample(?:name|{_IDENTIFIER})?|transect(?:name|{_IDENTIFIER})?",
     ".*(?:station|site|location)name",
     f"(?!.*(?:{_NOT_THE_PLACE})).*name",
     f".*(?:station|site){_IDENTIFIER}|(?:line|lane){_IDENTIFIER}?|messstelle|estacion|站位|站号|地点名?",
-    "id|ident|no|nr|number|code",
+    "name(?:display|short|long|full|[a-z][a-z])|lake|reservoir|pond|waterbody",
+    f"id|ident|no|nr|number|code|(?:lake|waterbody){_IDENTIFIER}",
 )
 
 
@@ -213,6 +216,7 @@ class Header:
             self.matching(f"{around}(?:{word}|{short}){around}{_QUALIFIERS}{unit}")
             or self._with_word(word)
             or self.matching(f"(?=.*(?:{_GRIDS})){around}{letter}{around}{unit}")
+            or (self.matching(_NAMED_GRID.format(axis=short[0])) if self.pair is None else [])
             or (self.matching(f"{letter}m?") if self.matching("em?") and self.matching("nm?") else [])
         )
 

@@ -2,8 +2,9 @@
 
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from msgspec.structs import replace
@@ -27,7 +28,7 @@ class StationCells(NamedTuple):
 
     waypoint: int  # its index
     place: str
-    cells: dict[str, str]  # by heading
+    cells: Mapping[str, str]  # by heading
 
 
 class Outline(NamedTuple):
@@ -39,6 +40,7 @@ class Outline(NamedTuple):
     in_layer_of_lakes: bool = False
     depth: float | None = None
     is_shore: bool = False  # it was drawn as lines
+    is_tagged: bool = False  # its role comes from attributes that an island may have copied from its lake
 
 
 @dataclass
@@ -154,6 +156,12 @@ class Content:
     def _count_vertices(self, count: int) -> None:
         self.check_room_for(count)
         self._vertices += count
+
+
+@lru_cache(maxsize=64)
+def shared_mapping(items: tuple[tuple[str, str], ...]) -> Mapping[str, str]:
+    """Most points of a file have the same settings, and can share one mapping."""
+    return dict(items)
 
 
 def is_home(name: str) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from itertools import islice, takewhile
 
 from planner.errors import MissionError
-from planner.formats import limits
+from planner.formats import limits, wkt_table
 from planner.formats.columns import ORDER_COLUMN, UNITS
 from planner.formats.content import HOME, Content
 from planner.formats.encoding import detect, text_pieces
@@ -40,12 +40,26 @@ def read(source: Source, content: Content) -> None:
         passed = range(_MOST_COMMENTS // 2, comments - _MOST_COMMENTS // 2)
         return ("" if number in passed else line for number, line in enumerate(_lines(source.data, encoding)))
 
+    if _read_shapes(lines, content):
+        return
     found = _find_table(lines, content)
     if found is None and any(map(_ONE_CELL.fullmatch, _top(lines)[:1])):
         found = _find_table(lambda: map(_unwrap, lines()), content)
     if found is None:
         raise no_header(_rows(lines(), _commonest(_top(lines))))
     read_rows(*found, content)
+
+
+def _read_shapes(lines: _Lines, content: Content) -> bool:
+    """In a mission, columns of latitude and longitude outrank one of shapes."""
+    top = _top(lines)
+    if not any(map(wkt_table.SHAPE.search, top)):
+        return False
+    delimiter = _commonest(top[:1])
+    start = find_header(_rows(lines(), delimiter))
+    if start and start.layout.has_axes and not content.for_fence:
+        return False
+    return wkt_table.read(lambda: _rows(lines(), delimiter), content)
 
 
 def _find_table(lines: _Lines, content: Content) -> tuple[TableStart, Iterator[Row]] | None:
@@ -69,7 +83,8 @@ def _lines(data: bytes, encoding: str) -> Iterator[str]:
         *lines, rest = (rest + piece).split("\n")
         if max(map(len, [*lines, rest])) > _LONGEST_LINE:
             raise MissionError(
-                f"a line is longer than the limit of {_LONGEST_LINE:,} characters. Give one point a line."
+                f"a line is longer than the limit of {_LONGEST_LINE:,} characters. Give one point a line, or "
+                "a large shape as GeoJSON or a GeoPackage."
             )
         yield from lines
     yield rest

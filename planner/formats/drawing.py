@@ -13,17 +13,27 @@ from planner.formats import limits, shoreline
 from planner.formats.action_columns import action_heading
 from planner.formats.actions import note_actions
 from planner.formats.columns import UNITS, Header
-from planner.formats.content import Content, Outline, is_home
+from planner.formats.content import Content, Outline, is_home, shared_mapping
 from planner.formats.coordinates import parse_number
 from planner.formats.feature_names import PLAN_NAME, SAIL_ORDER
 from planner.formats.land import label
 from planner.formats.outlines import DrawnLine, add_lines
 from planner.formats.quantities import parse_quantity
 from planner.formats.rings import Ring
-from planner.formats.roles import BESIDE, KEEP_OUT, ROUTE, WAYPOINT, Meaning, layer_role, meaning_of, stated_role
+from planner.formats.roles import (
+    BESIDE,
+    KEEP_OUT,
+    ROUTE,
+    WAYPOINT,
+    Meaning,
+    is_called_water,
+    layer_role,
+    meaning_of,
+    stated_role,
+)
 from planner.formats.shoreline import is_ring
 from planner.formats.source import at, quoted
-from planner.formats.tags import COAST, LAND, MARSH, OTHER, SHORE, WATER, depth_of
+from planner.formats.tags import COAST, LAND, MARSH, OTHER, SHORE, WATER, depth_of, elevation_of
 from planner.frame import LocalFrame
 from planner.mission import LatLon, Waypoint, check_position
 
@@ -46,6 +56,7 @@ class _MarkedLine(NamedTuple):
     feature: Feature
     vertices: Sequence[LatLon]
     meaning: Meaning
+    elevation: float | None
 
 
 class Drawing:
@@ -81,7 +92,7 @@ class Drawing:
                 self.content.check_count(self._line_vertices - 2)
             for vertex in vertices:
                 check_position(*vertex)
-            self._lines.append(_MarkedLine(self.reduced(feature), vertices, meaning))
+            self._lines.append(_MarkedLine(self.reduced(feature), vertices, meaning, elevation_of(feature.properties)))
             self.content.check_shape_count(len(self._lines))
 
     def add_polygon(self, feature: Feature, rings: Sequence[Sequence[LatLon]]) -> None:
@@ -97,7 +108,8 @@ class Drawing:
             self._last = feature, self._last[1] + 1
         role = BESIDE if feature.beside and role in (None, SHORE) else role
         of_lakes, depth = layer_role(feature.layer) == WATER, depth_of(feature.properties)
-        self.content.outlines.append(Outline(polygon, role, self._last[1], of_lakes, depth))
+        is_tagged = role == WATER and not is_called_water(feature.name, feature.properties)
+        self.content.outlines.append(Outline(polygon, role, self._last[1], of_lakes, depth, is_tagged=is_tagged))
         self.content.check_shape_count(len(self._lines))
 
     def add_nothing(self, feature: Feature) -> None:
@@ -114,7 +126,7 @@ class Drawing:
     def reduced(self, feature: Feature) -> Feature:
         """With only the properties that a waypoint uses, since a large file's would fill the memory."""
         keys = () if self.content.for_fence else _waypoint_keys(tuple(feature.properties))
-        kept = _shared(tuple((sys.intern(key), feature.properties[key]) for key in keys))
+        kept = shared_mapping(tuple((sys.intern(key), feature.properties[key]) for key in keys))
         self._kept_values += sum(1 + len(value) // 16 for value in (*kept.values(), feature.name[: limits.MAX_NAME]))
         limits.check_parts(self._kept_values, "names and settings")
         name = feature.name.strip()[: limits.MAX_NAME]
@@ -180,7 +192,7 @@ class Drawing:
     def _routes_beside(self, stations: set[LatLon]) -> list[bool]:
         """Which lines are the route, in a mission that has stations too."""
         routes, doubtful = [], []
-        for index, (feature, vertices, (role, guessed)) in enumerate(self._lines):
+        for index, (feature, vertices, (role, guessed), _) in enumerate(self._lines):
             if role not in (None, ROUTE) and not guessed:
                 routes.append(role in (KEEP_OUT, OTHER) and not is_ring(vertices) and stations.issuperset(vertices))
             elif not stations.isdisjoint(vertices):
@@ -237,19 +249,13 @@ class Drawing:
 
 
 def _drawn(line: _MarkedLine) -> DrawnLine:
-    return DrawnLine(line.vertices, line.feature.name, line.feature.label, line.meaning.role)
+    return DrawnLine(line.vertices, line.feature.name, line.feature.label, line.meaning.role, line.elevation)
 
 
 def _enclose(lines: Sequence[Sequence[LatLon]], stations: set[LatLon]) -> bool:
     frame = LocalFrame(*lines[0][0])
     points = frame.to_local_array(list(stations))
     return any(Ring(frame.to_local_array(ring)).covers(points).any() for ring in shoreline.join(lines).rings)
-
-
-@lru_cache(maxsize=64)
-def _shared(properties: tuple[tuple[str, str], ...]) -> Mapping[str, str]:
-    """Most points of a file have the same settings, and can share one mapping."""
-    return dict(properties)
 
 
 @lru_cache(maxsize=64)

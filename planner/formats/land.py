@@ -14,7 +14,7 @@ from planner.formats.content import Content, Outline
 from planner.formats.rings import SAME_AREA, Ring, RingIndex
 from planner.formats.roles import BESIDE, names_a_lake, sounds_like_water
 from planner.formats.source import quoted
-from planner.formats.tags import LAND, MARSH, OTHER, SHORE, WATER
+from planner.formats.tags import LAND, MARSH, OTHER, SHORE, WATER, plain
 from planner.frame import LocalFrame
 from planner.mission import Circle, Polygon, Shape
 
@@ -153,7 +153,11 @@ class _Settler:
         if role == WATER:
             # Where rings were split into features, an island has all the attributes of its lake.
             is_copy = area.polygon.name == outer.polygon.name != "" and area.drawn.depth == outer.drawn.depth
-            return LAND if is_copy and area.hole is not None and area.fills_outer else WATER
+            if is_copy and area.hole is not None and area.fills_outer:
+                return LAND
+            if not (in_water and _repeats_attributes(area, outer)) or area.fills_outer or self._holds_all(area):
+                return WATER
+            return self._island(area)
         if in_water:
             return self._judge_in_water(area, outer)
         if outer.verdict == LAND and area.hole is not None:
@@ -166,8 +170,11 @@ class _Settler:
         return WATER if by_alternation or _is_named_water(area, outer) else LAND
 
     def _judge_in_water(self, area: _Area, outer: _Area) -> str | None:
-        if area.fills_outer or _is_named_water(area, outer) or self._holds_all(area):
+        if area.fills_outer or _names_a_part(area, outer) or self._holds_all(area):
             return None if area.drawn.role == BESIDE else WATER
+        return self._island(area)
+
+    def _island(self, area: _Area) -> str:
         if not area.drawn.is_shore:
             self._content.warn(
                 'lies within the water, so is taken as an island. If it is water, name it "water".', label(area.polygon)
@@ -241,6 +248,19 @@ def _is_lake(area: _Area) -> bool:
 def _is_named_water(area: _Area, outer: _Area) -> bool:
     """An island often carries the name of its lake."""
     return sounds_like_water(area.polygon.name) and area.polygon.name != outer.polygon.name
+
+
+def _names_a_part(area: _Area, outer: _Area) -> bool:
+    """By the words that its lake's name lacks: "Long Lake, north basin", but not "Long Lake, inner"."""
+    of_lake = plain(outer.polygon.name).split()
+    own = [word for word in plain(area.polygon.name).split() if word not in of_lake]
+    return sounds_like_water(" ".join(own))
+
+
+def _repeats_attributes(area: _Area, outer: _Area) -> bool:
+    name, depth = area.polygon.name, area.drawn.depth
+    alike = name == outer.polygon.name != "" or (not name and depth is not None)
+    return area.drawn.is_tagged and alike and depth == outer.drawn.depth
 
 
 def label(shape: Shape) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 import shapely
 
 from planner.errors import MissionError
@@ -22,6 +23,7 @@ class DrawnLine(NamedTuple):
     name: str
     label: str
     role: str | None
+    elevation: float | None = None
 
 
 def add_lines(content: Content, lines: Sequence[DrawnLine]) -> None:
@@ -59,7 +61,7 @@ def _add_shores(content: Content, lines: Sequence[DrawnLine], only_lines: bool) 
     joined, origins = _join(content, lines)
     if content.for_fence and only_lines:
         _check_loose(content, joined)
-    if rings := joined.rings:
+    if rings := _without_contours(content, joined.rings, origins):
         frame = LocalFrame(*rings[0][0])
         for indexes in nest([frame.to_local_array(ring) for ring in rings]):
             origin = origins.of(rings[indexes[0]])
@@ -76,6 +78,23 @@ def _add_shores(content: Content, lines: Sequence[DrawnLine], only_lines: bool) 
             _add_barrier(content, line, origin)
         else:
             content.warn("a line that encloses nothing, so left out.", origin.label)
+
+
+def _without_contours(content: Content, rings: list[Line], origins: "_Origins") -> list[Line]:
+    """A ring within a higher one is a contour of the bed. Taken as a shore, it would exchange water and land."""
+    drawn = [origins.of(ring) for ring in rings]
+    heights = np.array([line.elevation for line in drawn], dtype=np.float64)
+    if len(np.unique(heights[np.isfinite(heights)])) < 2:
+        return rings
+    starts = shapely.STRtree(shapely.points([ring[0] for ring in rings]))
+    contours: set[int] = set()
+    for index in np.argsort(-heights).tolist():
+        if index not in contours:
+            within = starts.query(shapely.Polygon(rings[index]), predicate="contains")
+            contours.update(within[heights[within] < heights[index]].tolist())
+    for index in sorted(contours):
+        content.warn("lower than the line round it, so taken as a contour of the bed and not used.", drawn[index].label)
+    return [ring for index, ring in enumerate(rings) if index not in contours]
 
 
 def _check_loose(content: Content, joined: shoreline.JoinedLines) -> None:

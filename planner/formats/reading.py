@@ -17,6 +17,7 @@ from planner.formats.layer_reading import read_layers
 from planner.formats.outlines import DrawnLine, add_lines
 from planner.formats.point_outlines import split_outlines
 from planner.formats.source import Source, at, quoted
+from planner.formats.transect_names import pair_ends
 from planner.frame import LocalFrame
 from planner.mission import Fence, LatLon, Mission
 
@@ -43,6 +44,7 @@ def parse_mission(
             raise _no_waypoints(content)
         apply_actions(content)
         _check_outliers(content)
+        pair_ends(content)
         land.settle(content)
     has_fence = content.water or content.keep_out
     return Mission(
@@ -81,11 +83,12 @@ def parse_fence(
 
 
 def _outline_of_points(content: Content) -> None:
-    count, lines = len(content.waypoints), list(split_outlines(content.waypoints))
+    count, has_shapes = len(content.waypoints), bool(content.shapes)
+    lines = list(split_outlines(content.waypoints)) if count > 3 and not has_shapes else []
     content.waypoints = []
-    if count and content.shapes:
+    if count and has_shapes:
         content.warn(f"points ({count:,}) that are no part of a polygon or circle are left out.")
-    elif count > 3:
+    elif lines:
         add_lines(content, [DrawnLine(line, name or content.name, "", None) for name, line in lines])
 
 

@@ -88,6 +88,10 @@ def sounds_like_water(name: str) -> bool:
     return _has_water_word(plain(name)) and not _SOUNDS_LIKE_LAND.search(plain(name))
 
 
+def is_called_water(name: str, properties: Mapping[str, str]) -> bool:
+    return _given_role(properties) == WATER or bool(_SAYS_WATER.fullmatch(plain(name)))
+
+
 def names_a_lake(name: str) -> bool:
     return bool(_NAMES_A_LAKE.search(plain(name)))
 

@@ -18,13 +18,14 @@ from planner.formats.content import Content, clean_name
 from planner.formats.coordinates import parse_number
 from planner.formats.quantities import is_nothing, parse_quantity
 from planner.formats.source import at, quoted
-from planner.formats.table_checks import check_axes, check_unused
+from planner.formats.table_checks import check_axes, check_remarks, check_unused
 from planner.formats.table_header import TableStart
 from planner.formats.table_layout import PositionColumns, TableLayout
 from planner.formats.table_positions import Coordinates, Row, check_signs, coordinates_in
 from planner.formats.table_stations import TableStation, TableStations
 from planner.formats.table_systems import RowSystem, TableSystems, system_of
 from planner.formats.text import from_csv_text
+from planner.formats.transect_names import END_WORD
 from planner.mission import check_position
 
 _SUMMARIES = {"total", "totals", "sum", "mean", "average"}
@@ -51,6 +52,7 @@ def read_rows(start: TableStart, rows: Iterable[Row], content: Content) -> None:
     stations.reverse()
     while stations:  # each is freed as its waypoint is made
         _add(stations.pop(), content)
+    check_remarks(start.layout, top, content)
     check_unused(reader.layout, content)
     check_axes(reader.layout.positions[0].header, content, signed=signed, in_degrees=in_degrees)
 
@@ -68,6 +70,8 @@ class _RowReader:
     def read(self, row: Row) -> None:
         layout = self.layout
         name = next(filter(None, (clean_name(from_csv_text(row.cell(column))) for column in self._names)), "")
+        if end := row.cell(self._ends):
+            name = f"{name or 'Transect'} {end.lower()}"
         if (name or row.cell(0)).casefold() in _SUMMARIES and not row.cell(layout.order):
             self._leave_out("a summary of the rows above, so left out.", row, name)
         elif found := self._position(row):
@@ -87,7 +91,8 @@ class _RowReader:
 
     def _follow(self, layout: TableLayout, top: Sequence[Row]) -> None:
         self.layout = layout
-        self._names = (layout.parts if self._content.for_fence else []) or _name_columns(layout, top)
+        self._ends = _column_of_ends(layout, top)
+        self._names = (layout.parts if self._content.for_fence else []) or _name_columns(layout, top, self._ends)
         self._actions = (
             [] if self._content.for_fence else [each for each in layout.actions if each not in self._names[:1]]
         )
@@ -144,12 +149,19 @@ def _settings(row: Row, layout: TableLayout) -> tuple[float | None, ...]:
     return _shared(tuple(map(values.get, UNITS))) if values else ()
 
 
-def _name_columns(layout: TableLayout, top: Sequence[Row]) -> list[int]:
+def _column_of_ends(layout: TableLayout, top: Sequence[Row]) -> int | None:
+    """Where a transect has a row for each end, the column that says "start" or "end"."""
+    rows = [row for row in top if row.cell(layout.positions[0].header.position_columns[0])]
+    columns = range(len(layout.cells)) if len(rows) > 2 and layout.end is None else ()
+    return next((column for column in columns if all(END_WORD.fullmatch(row.cell(column)) for row in rows)), None)
+
+
+def _name_columns(layout: TableLayout, top: Sequence[Row], ends: int | None) -> list[int]:
     """The column that names the points, and then those for a row that it leaves blank."""
     taken = layout.positions[0].header.position_columns
     places = {tuple(map(row.cell, taken)) for row in top if row.cell(taken[0])}
     usable = []
-    for column in (column for column in layout.header.names if column not in taken):
+    for column in (column for column in layout.header.names if column not in (*taken, ends)):
         cells = [row.cell(column) for row in top if row.cell(taken[0])]
         if not (action_heading(layout.cells[column]) and cells and not holds_labels(cells)):
             # One name for many places is the lake's or the agency's.

@@ -1,15 +1,34 @@
 """Refuses a reading of a table's columns that its values make doubtful, and says which columns were passed over."""
 
+import re
+from collections.abc import Sequence
+
 from planner.errors import MissionError
 from planner.formats.action_columns import action_heading
 from planner.formats.columns import UNITS, Header
 from planner.formats.content import Content
 from planner.formats.source import quoted
+from planner.formats.table_header import holds_position
 from planner.formats.table_layout import TableLayout
+from planner.formats.table_positions import Row
 from planner.frame import distance
 
 # Metres of extent: above the first, x and y may not be degrees; above the second, they are not.
 _WIDE_IN_DEGREES, _WIDEST_IN_DEGREES = 50e3, 1e6
+_OLD_DATUM = re.compile(r"\b(?:nad ?(?:19)?27|ed ?50|osgb ?(?:19)?36|agd ?(?:66|84)|tokyo datum)\b", re.IGNORECASE)
+
+
+def check_remarks(layout: TableLayout, top: Sequence[Row], content: Content) -> None:
+    """An old datum that is named among the notes may be that of the row's position."""
+    if any(columns.systems for columns in layout.positions):
+        return
+    others = [column for column, heading in enumerate(layout.cells) if "datum" not in heading.casefold()]
+    for row in top:
+        for column in others if holds_position(layout, row) else ():
+            if found := _OLD_DATUM.search(row.cell(column)[:1000]):
+                named = f"column {quoted(layout.cells[column])} names {found[0]}"
+                content.warn(f'{named}, which is not applied. If the positions are on it, add a column "datum".')
+                return
 
 
 def check_unused(layout: TableLayout, content: Content) -> None:

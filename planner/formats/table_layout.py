@@ -26,6 +26,10 @@ _SYSTEM = (
     "|(?:coord(?:inate)?|spatial)?(?:ref|reference)(?:sys|system)|coord(?:inate)?(?:sys|system)|spatialreference"
     "|(?:map)?projection|ko+rdinat(?:en)?system|測地系"
 )
+# Other headings that may name a system. Their cells count only if they do. An "original" datum is no longer in force.
+_MAYBE_SYSTEM = (
+    "(?!.*(?:orig|source|vert|alt|elev)).*(?:datum|dtm|srs|crs|epsg|referencesystem|coord.*sys|projection).*"
+)
 _ZONE = "(?:utm|mga|grid)(?:zone|z|zn|sone)(?:no|num|number)?|zon[ea]utm|utm|huso|fuseau"
 _DATE = (
     "(?!.*(?:update|validate|candidate)).*date(?:time)?(?:utc|local)?|date.*|(?!.*(?:hor|vert|alt|coord|geod)).*datum|(?:sample|sampling|survey|visit)?"
@@ -35,11 +39,14 @@ _SEQUENCE = "(?:visit|route|sail|stop)?(?:order|seq|sequence)|leg|stop|step"
 # The marks of a transect's two ends, in a heading: words, or else digits or letters.
 _END_MARKS = (
     ("start(?:ing)?|begin(?:ning)?|beg|from|anfang", "end(?:ing|e)?|stop|finish|to"),
+    ("sol|ini(?:cio|cial|tial)?|debut", "eol|fin(?:al)?"),
+    ("left", "right"),
     ("1", "2"),
     ("0", "1"),
     ("a", "b"),
 )
-_MAY_MARK_END = re.compile(r"end|stop|finish|to|[12]|b\b", re.IGNORECASE)
+_DOUBTFUL_MARKS = "left", "1", "0", "a"
+_MAY_MARK_END = re.compile(r"end|stop|fin|eol|right|to|[12]|b\b", re.IGNORECASE)
 
 
 class PositionColumns(NamedTuple):
@@ -112,24 +119,33 @@ class TableLayout:
         return bool(self.dates) or any(cell.strip() for column, cell in enumerate(self.cells) if column not in known)
 
     @cached_property
+    def doubtful_systems(self) -> tuple[int, ...]:
+        if self.header.matching(_SYSTEM) or self._agency_patterns:
+            return ()
+        return tuple(self.header.matching(_MAYBE_SYSTEM))
+
+    @cached_property
+    def _agency_patterns(self) -> list[tuple[str, str, str]]:
+        if not self.header.matching("(?:activity)?location.*lat.*|latitudemeasure|.*latva"):
+            return []
+        return [patterns for patterns in _AGENCY_COLUMNS if all(map(self.header.matching, patterns[:2]))]
+
+    @cached_property
     def _systems(self) -> tuple[int, ...]:
-        return tuple(self.header.matching(_SYSTEM))
+        return tuple(self.header.matching(_SYSTEM)) or self.doubtful_systems
 
     def _own_position(self) -> list[PositionColumns]:
         return [PositionColumns(self.header, self._systems)] if self.header.position_columns else []
 
     def _agency_positions(self) -> list[PositionColumns]:
         found = []
-        for patterns in (
-            _AGENCY_COLUMNS if self.header.matching("(?:activity)?location.*lat.*|latitudemeasure|.*latva") else ()
-        ):
+        for patterns in self._agency_patterns:
             latitude, longitude, datum = map(self.header.first, patterns)
-            if latitude is not None and longitude is not None:
-                read_as = [{latitude: "lat", longitude: "lon"}.get(column, "") for column in range(len(self.cells))]
-                # The USGS's coord_datum_cd is of its packed positions only.
-                others = () if "va" in patterns[0] else self._systems
-                systems = others if datum is None else (datum,)
-                found.append(PositionColumns(Header(self.cells, read_as), systems, patterns[0] == _PACKED))
+            read_as = [{latitude: "lat", longitude: "lon"}.get(column, "") for column in range(len(self.cells))]
+            # The USGS's coord_datum_cd is of its packed positions only.
+            others = () if "va" in patterns[0] else self._systems
+            systems = others if datum is None else (datum,)
+            found.append(PositionColumns(Header(self.cells, read_as), systems, patterns[0] == _PACKED))
         return found
 
     def _transect_starts(self) -> list[PositionColumns]:
@@ -139,7 +155,11 @@ class TableLayout:
                 continue
             starts = [_without(start_mark, cell) for cell in self.cells]
             unmarked = ["" if any(marks) else cell for cell, *marks in zip(self.cells, starts, ends, strict=True)]
-            start, other, guessed = Header(self.cells, starts), Header(self.cells, unmarked), len(start_mark) == 1
+            start, other, guessed = (
+                Header(self.cells, starts),
+                Header(self.cells, unmarked),
+                start_mark in _DOUBTFUL_MARKS,
+            )
             # Beside a plain position, "From" and "To" are times or depths, and x1 and x2 are the corners of a plot.
             if (guessed or not end.has_axes) and (other.position_columns or self._has_third_position()):
                 continue

@@ -12,6 +12,7 @@ from planner.formats.source import quoted
 from planner.formats.table_layout import PositionColumns
 
 _REMARK = re.compile(r"(?!north|south|east|west|point|multipoint|srid=)[^\W\d]{3}", re.IGNORECASE)
+_MISSING = re.compile(r"-9{3,}(?:\.[09]*)?")  # as data archives mark a missing value
 _SPLIT_DECIMALS = re.compile(r"-?\d{1,3} \d{3,} -?\d{1,3} \d{3,}")
 _WKT_POINT = re.compile(
     r"(?:SRID=(?P<code>\d+); ?)?(?:MULTI)?POINT ?Z?M? ?\(+ ?"
@@ -69,6 +70,8 @@ def _position(header: Header, row: Row) -> Coordinates | None:
         return None if _is_words(text) else _pair(text, header.longitude_first)
 
     if _is_words(row.cell(header.latitude.degrees)) and _is_words(row.cell(header.longitude.degrees)):
+        return None
+    if _MISSING.fullmatch(row.cell(header.latitude.degrees)) and _MISSING.fullmatch(row.cell(header.longitude.degrees)):
         return None
     after = max(header.latitude.degrees, header.longitude.degrees) + 1
     if any(map(str.strip, row.cells[len(header.cells) :])) and parse_number(row.cell(after)) is not None:

@@ -19,7 +19,7 @@ from planner.formats.table_positions import Coordinates, Row
 from planner.formats.utm_zones import zone_system
 from planner.mission import ASK_FOR_CRS
 
-_UNKNOWN = re.compile(r"unkwn|unkn?|unknown|other|undetermined|unspecified|not? ?\w+|\?+", re.IGNORECASE)
+_UNKNOWN = re.compile(r"unkwn|unkn?|unknown|other|undetermined|unspecified|n[rd]|not? ?\w+|\?+", re.IGNORECASE)
 # In much of Europe "Datum" heads dates, and anywhere it may head the datum of heights.
 _DATE = re.compile(
     r"\d{1,4}[./ -]+\d{1,2}(?:\D.*)?|\d{1,2}\W*[^\W\d]{3,}.*"
@@ -56,7 +56,11 @@ def system_of(row: Row, layout: TableLayout, columns: PositionColumns, coordinat
         header.cells[column] for column in [axis.degrees for axis in axes if axis] or header.position_columns
     )
     projected = coordinates.beyond_degrees or (any(axis and axis.projected for axis in axes) and any(coordinates[:2]))
-    named = (_system_named(layout.cells[column], row.cell(column), projected) for column in columns.systems)
+    named = (
+        _system_named(layout.cells[column], row.cell(column), projected)
+        for column in columns.systems
+        if column not in layout.doubtful_systems or _names_a_system(row.cell(column))
+    )
     cells = tuple(filter(None, (coordinates.system, *named)))
     if not projected or layout.zone is None:
         return RowSystem(projected, headings, cells, "", row.cell(layout.hemisphere) if projected else "")
@@ -167,6 +171,11 @@ def _system_named(heading: str, cell: str, projected: bool) -> str:
     if not any(map(str.isalpha, cell)):  # a date or a height, unless it is the code of a geographic system
         return cell if re.fullmatch(r"4[1-7]\d\d(?:\.0)?", cell) else ""
     return "" if _DATE.fullmatch(cell[:100]) or _VERTICAL.fullmatch(cell[:100]) else cell
+
+
+@lru_cache(maxsize=256)
+def _names_a_system(cell: str) -> bool:
+    return len(stated_within(cell).systems) == 1 or cell.upper() in ("UNKWN", "OTHER")
 
 
 def _first(stated: Sequence[StatedSystem], *, projected: bool) -> CRS | None:

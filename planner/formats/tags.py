@@ -60,7 +60,9 @@ _VOCABULARY = _QUALIFIERS.union(*(words for words, _ in _CLASS_WORDS))
 # FType in the USGS National Hydrography Dataset. FCode adds two digits.
 _NHD = dict.fromkeys(["390", "436", "493", "445", "460", "336", "312"], WATER) | {"343": LAND, "566": SHORE}
 _NHD |= dict.fromkeys(["466", "361", "378", "403", "364"], MARSH) | dict.fromkeys(["558", "334", "428"], OTHER)
-_DEPTH_KEY = re.compile(r"(min ?)?(depth|contour|isobath|tiefe|profondeur)( ?(m|ft|feet|min))?|drval1|valdco")
+_DEPTH_KEY = re.compile(r"(min ?|abs ?)?(depth|contour|isobath|tiefe|profondeur)( ?(m|ft|feet|min))?|drval1|valdco")
+_ELEVATION_KEY = re.compile(r"(elev(ation)?|ele|z|level|height|hoe?he|altitude)( ?(m|ft|feet|value))?")
+_MISSING = 999, 9999, 99999
 
 
 def unpacked(properties: Mapping[str, object]) -> dict[str, str]:
@@ -147,8 +149,17 @@ def _class_role(properties: Mapping[str, str], is_line: bool) -> str | None:
 
 
 def depth_of(properties: Mapping[str, str]) -> float | None:
+    depth = _number_under(_DEPTH_KEY, properties)
+    return None if depth is None or abs(depth) in _MISSING else depth
+
+
+def elevation_of(properties: Mapping[str, str]) -> float | None:
+    return _number_under(_ELEVATION_KEY, properties)
+
+
+def _number_under(keys: re.Pattern[str], properties: Mapping[str, str]) -> float | None:
     for key, value in properties.items():
-        if _DEPTH_KEY.fullmatch(plain(key)):
+        if keys.fullmatch(plain(key)):
             with suppress(ValueError):
                 return float(value)
     return None

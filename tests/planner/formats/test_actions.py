@@ -53,6 +53,14 @@ def test_yes_and_no(read, heading, yes, no):
         ("Sample|Sample ID", ["yes|A", "no|B"], [[Sampling(bottle="A")], []], ""),
         ("Sample|Pump time (min)", ["x|0.5", "|1"], [[Sampling(seconds=30)], []], ""),
         ("Sample ID|Sample date|Sample time|Sample depth", ["A|2025-05-01|10:30|2"], [None], ""),
+        ("Sampler", ["JB", "Anna and Tom"], [None, None], "may be people"),
+        ("Sampler", ["Niskin", "Pump"], [[Sampling("Niskin")], [Sampling("Pump")]], ""),
+        ("Sampler", ["surface"], [[Sampling("surface")]], "If it is a person"),
+        ("Sample|Sampler", ["yes|Surface"], [[Sampling("Surface")]], "If it is a person"),
+        ("Sampling", ["monthly", "weekly", "monthly"], [None] * 3, "asks for no samples"),
+        ("Sample", ["Water", "", "Water"], [None] * 3, "asks for no samples"),
+        ("Sample duration", ["24"], [None], "may be a record"),
+        ("samplerType", ["Kemmerer"], [None], ""),
         ("Winch depth", ["3"], [None], '"Winch depth" looks like an action'),
     ],
 )
@@ -67,6 +75,11 @@ def test_a_sample_column_of_names_is_still_the_name(read, names):
     mission = read("Sample,lat,lon\n" + "".join(f"{name},47.00{row},11\n" for row, name in enumerate(names)))
     assert [(point.name, point.samples) for point in mission.waypoints] == [(name, None) for name in names]
     assert not mission.warnings
+
+
+def test_the_numbers_of_replicates_are_no_samplers(read):
+    mission = read("Site,Sample,lat,lon,TP\nA,1,45,9,3\nA,2,45,9,4\nB,1,45.01,9,5\nB,2,45.01,9,6")
+    assert samples_of(mission) == [None, None]
 
 
 def test_a_sample_column_of_marks_is_no_name(read):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from planner import MissionError, PlanOptions, Sampling, plan_route, read_fence, read_mission
+from planner import MissionError, PlanOptions, Sampling, plan_route, read_fence, read_mission, write_plan
 from planner.frame import distance
 from tests.planner.formats.samples import xlsx
 
@@ -341,3 +341,90 @@ def test_two_bottles_at_one_station(read):
 
 def test_a_name_that_every_row_shares_is_passed_over(read):
     assert names(read("Name,Site,lat,lon\nMendota,1,47,11\nMendota,2,47.001,11")) == ["1", "2"]
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["MonitoringLocationHorizontalCoordinateReferenceSystem", "LatLongDatumSRSName", "GPS Datum Used", "HORIZ_DTM"],
+)
+def test_other_headings_of_a_datum(read, heading):
+    assert first(read(f"lat,lon,{heading}\n38.5,-122.11,NAD27")) == DAM_NAD27
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "warning"),
+    [
+        ("original_horizontal_datum", "NAD27", ""),
+        ("Gage datum source", "survey", ""),
+        ("Datum der Probe", "Mai", ""),
+        ("Notes", "from a NAD27 map", '"Notes" names NAD27'),
+        ("Datum", "NR", "WGS84 is assumed"),
+    ],
+)
+def test_what_shifts_nothing(read, heading, cell, warning):
+    mission = read(f"lat,lon,{heading}\n38.5,-122.11,{cell}")
+    assert mission.waypoints[0].position == (38.5, -122.11)
+    assert [warning in each for each in mission.warnings] == [True] * bool(warning)
+
+
+@pytest.mark.parametrize(
+    "headings", ["sampleID,namedLocation", "@id,sample.samplingPoint.label", "lake_id,name_display", "id,Lake", "n,STA"]
+)
+def test_programmes_headings_of_names(read, headings):
+    assert names(read(f"{headings},lat,lon\na,Dam,47,11\nb,Bay,47.01,11")) == ["Dam", "Bay"]
+
+
+@pytest.mark.parametrize("headings", ["WTM83_X,WTM83_Y", "CoordXStation,CoordYStation", "Koordinat_X,Koordinat_Y"])
+def test_axes_named_after_their_grid(saved, headings):
+    mission = read_mission(saved(f"name,{headings}\nA,363500,5800900"), crs="EPSG:32633")
+    assert (first(mission), names(mission), mission.warnings) == (A, ["A"], ())
+
+
+def test_the_mark_of_a_missing_value_is_no_position(read):
+    mission = read("site,lat,lon\nA,45,9\nB,-9999,-9999.0")
+    assert (names(mission), said(mission, "no position")) == (["A"], True)
+
+
+@pytest.mark.parametrize(("start", "end"), [("SOL", "EOL"), ("ini", "fin"), ("Left", "Right")])
+def test_surveyors_words_for_a_transects_ends(read, start, end):
+    mission = read(f"name,{start}_lat,{start}_lon,{end}_lat,{end}_lon\nT,47,11,47,11.01")
+    assert [(point.lon, point.transect) for point in mission.waypoints] == [(11, 1), (11.01, 1)]
+    assert bool(mission.warnings) == (start == "Left")
+
+
+def test_a_row_for_each_end_of_a_transect(read):
+    rows = (f"T{n},Start,47.000{n},11\nT{n},End,47.000{n},11.01\n" for n in (1, 2, 3, 4))
+    mission = read("Transect,Point,Lat,Lon\n" + "".join(rows))
+    assert names(mission)[:2] == ["T1 start", "T1 end"]
+    sailed = [mission.waypoints[index].transect for index in plan_route(mission, PlanOptions()).order]
+    assert sailed[::2] == sailed[1::2]
+    assert set(sailed) == {1, 2, 3, 4}
+
+
+def test_a_start_and_an_end_of_different_things_are_no_transect(read):
+    mission = read("name,lat,lon\nStart,47,11\nEnd,47.01,11\nNorth end,47.02,11\nSouth end,47.03,11")
+    assert ({point.transect for point in mission.waypoints}, mission.warnings) == ({None}, ())
+
+
+@pytest.mark.parametrize("suffix", ["csv", "gpx", "kml", "geojson", "gpkg", "shp", "zip"])
+def test_transects_are_read_back_as_transects(tmp_path, suffix):
+    mission = read_mission(AWKWARD / "transects.csv")
+    write_plan(path := tmp_path / f"plan.{suffix}", mission, plan_route(mission, PlanOptions()))
+    back = read_mission(path)
+    assert names(back) == ["T1 start", "T1 end", "T2 end", "T2 start"]
+    assert ([point.transect for point in back.waypoints], back.warnings) == ([1, 1, 2, 2], ())
+
+
+def test_soundings_are_no_outline(fence_of):
+    round_twice = "0,0 3,0 3,3 0,3 1,1 4,1 4,4 0,5 0,1"
+    rows = "".join(f"47.00{corner[0]},11.00{corner[2]}\n" for corner in round_twice.split())
+    with pytest.raises(MissionError, match="look like stations or soundings"):
+        fence_of(f"lat,lon\n{rows}")
+
+
+def test_four_corners_are_an_outline_once_the_first_is_repeated(fence_of):
+    table = "lat,lon\n47,11\n47,11.01\n47.01,11.01\n47.01,11\n"
+    fence = fence_of(table + "47,11\n")
+    assert ([len(water.outline) for water in fence.water], fence.warnings) == ([4], ())
+    with pytest.raises(MissionError, match="close the line"):
+        fence_of(table)

@@ -160,3 +160,25 @@ def test_rings_in_the_wrong_order_are_sorted_out(fence_of):
 def test_an_island_with_all_the_attributes_of_its_lake_is_land(fence_of):
     lake, island = (area(*rings, name="Mere", FType=390) for rings in ((LAKE, ISLAND), (ISLAND,)))
     assert afloat(fence_of(geojson(lake, island)), 2, 10) == "WL"
+
+
+@pytest.mark.parametrize(
+    ("lake", "island"),
+    [
+        ({"name": "Long Lake", "type": "lake"}, {"name": "Long Lake", "type": "lake"}),
+        ({"name": "Long Lake", "depth": 12}, {"depth": 12}),
+        ({"depth": 5}, {"depth": -9999}),
+        ({"name": "Long Lake outer"}, {"name": "Long Lake inner"}),
+        ({"name": "Walchensee"}, {"name": "Sassau (Walchensee)"}),
+    ],
+    ids=str,
+)
+def test_an_island_with_its_lakes_name_or_attributes_is_land(fence_of, lake, island):
+    fence = fence_of(geojson(area(LAKE, **lake), area(ISLAND, **island)))
+    assert afloat(fence, 2, 10) == "WL"
+    assert "taken as an island" in fence.warnings[0]
+
+
+@pytest.mark.parametrize("inner", [{"name": "Long Lake, north basin"}, {"name": "Long Lake", "role": "water"}], ids=str)
+def test_a_part_of_a_lake_may_have_its_name(fence_of, inner):
+    assert afloat(fence_of(geojson(area(LAKE, name="Long Lake"), area(ISLAND, **inner))), 2, 10) == "WW"

@@ -130,3 +130,10 @@ def test_a_real_lake_is_the_same_however_it_is_drawn(shared_data, fence_of, name
         found = summarise(fence_of(geojson(*features)), rings[0][0][::-1])
         assert (found.waters, found.islands) == (1, len(rings) - 1)
         assert found.hectares == pytest.approx(expected.hectares, abs=1e-3)
+
+
+def test_contours_of_elevation_do_not_exchange_water_and_land(fence_of):
+    rings = (box(0, 20), 300), (box(2, 18), 295), (box(8, 12), 300), (box(30, 40), 250)
+    fence = fence_of(geojson(*(loop(ring, ELEV=elevation) for ring, elevation in rings)))
+    assert afloat(fence, 1, 5, 10, 35) == "WWLW"
+    assert ["feature 2: lower than" in warning for warning in fence.warnings] == [True]
