@@ -148,6 +148,15 @@ def large_files() -> Iterator[LargeFile]:
     outline = lambda: (f"{x},{y},{NOTE[:200]}\n" for x, y in shore())  # noqa: E731
     yield LargeFile("200,000 vertices in CSV", "fence", text("lon,lat,note\n", outline, ""))
 
+    def both() -> Iterator[str]:
+        yield from features()
+        yield feature("Polygon", [shore(radius=0.06)], name="water")
+
+    yield LargeFile("Both limits in GeoJSON, zipped", "mission", zipped(geojson(both), ".geojson"))
+    water = polygon("water", shore(radius=0.06)).replace(",0\n", "\n")
+    both_in_kml = kml(lambda: [water, *(each.replace(NOTE, NOTE[:230]) for each in placemarks())])
+    yield LargeFile("Both limits in KMZ", "mission", zipped(both_in_kml, ".kml"))
+
     def pieces() -> Iterator[str]:
         corners = ring(MAX_FENCE_VERTICES - 1000)
         return (feature("LineString", corners[first : first + 8]) for first in range(0, len(corners) - 1, 7))

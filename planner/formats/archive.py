@@ -5,7 +5,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from planner.errors import MissionError
 from planner.formats import limits
@@ -13,6 +13,7 @@ from planner.formats import limits
 SIGNATURE = b"PK\x03\x04"
 
 _MOST_MEMBERS = 20_000
+_LEAST_TO_COMPRESS = 10_000_000  # bytes
 
 
 class ZipArchive:
@@ -41,10 +42,27 @@ class ZipArchive:
                 whole.write(piece)
         return whole.getvalue()
 
+    @property
+    def unzipped_size(self) -> int:
+        return sum(member.file_size for member in self._zip.infolist())
+
     def check_all(self) -> None:
         """For a zip file that another library will unpack."""
         for name in dict.fromkeys(self._zip.namelist()):
             self.read(name)
+
+
+def compressed(data: bytes) -> bytes:
+    """A large zip that is not compressed would be in memory twice while it is read. Anything else is left as it is."""
+    if len(data) >= _LEAST_TO_COMPRESS and data.startswith(SIGNATURE):
+        with suppress(MissionError):  # its reader will say what is wrong
+            if (archive := ZipArchive(data)).unzipped_size <= len(data):
+                smaller = io.BytesIO()
+                with zipfile.ZipFile(smaller, "w") as file:
+                    for name in archive.names:
+                        file.writestr(zipfile.ZipInfo(name), archive.read(name), zipfile.ZIP_DEFLATED, compresslevel=1)
+                return smaller.getvalue()
+    return data
 
 
 def unzip(data: bytes) -> dict[str, bytes]:

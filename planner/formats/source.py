@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 from planner.errors import MissionError
-from planner.formats import limits
+from planner.formats import archive, limits
 from planner.formats.encoding import Decoded, Utf8, decode, detect, to_utf8
 from planner.formats.text import xml_text
 
@@ -58,7 +58,7 @@ class Source:
             except OSError as error:
                 raise MissionError(f"{error.strerror}. Give the path of a file that you can read.") from None
             limits.check_size(len(data))
-        return cls(name, data, None if piped else Path(path))
+        return cls(name, archive.compressed(data), None if piped else Path(path))
 
     @cached_property
     def decoded(self) -> Decoded:

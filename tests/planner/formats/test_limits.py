@@ -1,4 +1,5 @@
 import struct
+import zipfile
 
 import pytest
 
@@ -82,3 +83,9 @@ def test_files_that_would_exhaust_the_boat_are_refused(read, text, message):
 
 def test_brackets_in_a_name_are_not_nesting(read):
     assert read(geojson(feature("Point", [2, 1], name='"' + "[" * 99))).waypoints[0].name == '"' + "[" * 99
+
+
+def test_a_large_zip_that_is_not_compressed_is_held_compressed(saved, read):
+    data = zipped({"sites.csv": "name,lat,lon\nDam,47,11", "notes.doc": bytes(11_000_000)}, zipfile.ZIP_STORED)
+    assert len(Source.load(saved(data)).data) < 1_000_000
+    assert [point.name for point in read(data).waypoints] == ["Dam"]
