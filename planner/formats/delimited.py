@@ -55,7 +55,8 @@ def _read_shapes(lines: _Lines, content: Content) -> bool:
     top = _top(lines)
     if not any(map(wkt_table.SHAPE.search, top)):
         return False
-    delimiter = _commonest(top[:1])
+    # The commas within a shape are not delimiters.
+    delimiter = _commonest([re.sub(r"\([^()]*\)", "", line) for line in top])
     start = find_header(_rows(lines(), delimiter))
     if start and start.layout.has_axes and not content.for_fence:
         return False

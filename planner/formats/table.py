@@ -19,7 +19,7 @@ from planner.formats.coordinates import parse_number
 from planner.formats.quantities import is_nothing, parse_quantity
 from planner.formats.source import at, quoted
 from planner.formats.table_checks import check_axes, check_remarks, check_unused
-from planner.formats.table_header import TableStart
+from planner.formats.table_header import TableStart, holds_position
 from planner.formats.table_layout import PositionColumns, TableLayout
 from planner.formats.table_positions import Coordinates, Row, check_signs, coordinates_in
 from planner.formats.table_stations import TableStation, TableStations
@@ -70,11 +70,11 @@ class _RowReader:
     def read(self, row: Row) -> None:
         layout = self.layout
         name = next(filter(None, (clean_name(from_csv_text(row.cell(column))) for column in self._names)), "")
-        if end := row.cell(self._ends):
-            name = f"{name or 'Transect'} {end.lower()}"
         if (name or row.cell(0)).casefold() in _SUMMARIES and not row.cell(layout.order):
             self._leave_out("a summary of the rows above, so left out.", row, name)
         elif found := self._position(row):
+            if end := row.cell(self._ends).rstrip(".").lower():
+                name = clean_name(f"{name or 'Transect'} {end}")
             self._stations.add(self._station(row, name, *found))
         elif layout.positions[0].header.is_repeated_in(row.cells):
             if row.cells[: len(layout.cells)] != layout.cells and (other := TableLayout(row.cells)).positions:
@@ -151,9 +151,11 @@ def _settings(row: Row, layout: TableLayout) -> tuple[float | None, ...]:
 
 def _column_of_ends(layout: TableLayout, top: Sequence[Row]) -> int | None:
     """Where a transect has a row for each end, the column that says "start" or "end"."""
-    rows = [row for row in top if row.cell(layout.positions[0].header.position_columns[0])]
-    columns = range(len(layout.cells)) if len(rows) > 2 and layout.end is None else ()
-    return next((column for column in columns if all(END_WORD.fullmatch(row.cell(column)) for row in rows)), None)
+    rows = [row for row in top if holds_position(layout, row)]
+    for column in range(len(layout.cells)) if len(rows) > 2 and layout.end is None else ():
+        if 2 * sum(bool(END_WORD.fullmatch(row.cell(column).rstrip("."))) for row in rows) > max(len(rows), 4):
+            return column
+    return None
 
 
 def _name_columns(layout: TableLayout, top: Sequence[Row], ends: int | None) -> list[int]:

@@ -85,10 +85,11 @@ def _start(top: Sequence[Row], index: int, layout: TableLayout) -> TableStart:
     titles, below = _texts(top[:index]), top[index + 1] if index + 1 < len(top) else Row("", [])
     if index and layout.end is None and (joined := _with_ends(layout, top[index - 1])).end:
         layout = joined
-    if below.cells and all(RDB_FORMAT.fullmatch(cell.strip()) for cell in below.cells if cell):
-        return TableStart(
-            layout, index, index + 2, []
-        )  # its comments describe columns, and name datums of other things
+    if all(RDB_FORMAT.fullmatch(below.cell(column)) for column in layout.positions[0].header.position_columns) and (
+        2 * sum(bool(RDB_FORMAT.fullmatch(cell.strip())) for cell in below.cells) > len(below.cells)
+    ):
+        # Its comments describe columns, and name datums of other things.
+        return TableStart(layout, index, index + 2, [])
     if with_units := _with_units(layout, below):
         return TableStart(with_units, index, index + 2, titles)
     return TableStart(layout, index, index + 1, titles)

@@ -1,6 +1,7 @@
 """The stations of a table. A table of results has a row for each visit to a station, or for each bottle or depth."""
 
 import math
+import unicodedata
 from dataclasses import dataclass
 
 from planner.errors import MissionError
@@ -27,6 +28,12 @@ class TableStation:
     rank: float = 0.0  # in the table's own order
     day: str = ""
     actions: tuple[tuple[str, tuple[str, ...], tuple[str, ...]], ...] = ()  # each row's place, headings and cells
+
+
+def _folded(name: str) -> str:
+    """The same for "North", "NORTH" and "North.". It is the name itself where it can be, which saves memory."""
+    folded = unicodedata.normalize("NFKC", name).rstrip(".").title()
+    return name if folded == name else folded
 
 
 class TableStations:
@@ -65,7 +72,7 @@ class TableStations:
         return self.stations
 
     def _merge(self, station: TableStation) -> bool:
-        key = station.name, station.position, station.end, station.system if station.system.projected else None
+        key = _folded(station.name), station.position, station.end, station.system if station.system.projected else None
         earlier = self._known.get(key) or self._nearby(station)
         if earlier is None:
             self._known[key] = station

@@ -123,7 +123,9 @@ class TableSystems:
             return zone_system(zone, row_system.hemisphere, datum, given, xy, self._content.warn)
         if given is None:
             x, y = xy[0]
-            fault = f"{quoted(row_system.zone)} is not a UTM zone. " if row_system.zone_is_utm else ""
+            fault = (
+                f"{quoted(row_system.zone)} is not a UTM zone. " if row_system.zone and row_system.zone_is_utm else ""
+            )
             raise MissionError(f"{x:.10g}, {y:.10g} are projected coordinates, in metres or feet. {fault}{ASK_FOR_CRS}")
         if datum and not _is_on(given, datum):
             self._content.warn(f"it names the datum {datum.name}, but is read as --crs says, in {given.name}.")

@@ -26,19 +26,21 @@ SHAPE = re.compile(r"(?:LINESTRING|POLYGON)[ ZM]*\(", re.IGNORECASE)
 
 
 def read(rows: Callable[[], Iterator[Row]], content: Content) -> bool:
-    """False if no column under the first row holds such shapes. Each row is read as a feature of a GIS layer."""
-    header, *top = islice(rows(), HEADER_SEARCH_ROWS)
-    cells = ((column, _WKT.match(row.cell(column))) for row in top for column in range(len(header.cells)))
+    """False if no column holds such shapes. Each row is read as a feature of a GIS layer."""
+    top = list(islice(rows(), HEADER_SEARCH_ROWS))
+    cells = ((column, _WKT.match(row.cell(column))) for row in top for column in range(len(row.cells)))
     column, first = next(((at, wkt) for at, wkt in cells if wkt and wkt["kind"].upper() != "POINT"), (0, None))
     if first is None:
         return False
+    skip = next(index for index, row in enumerate(top) if _WKT.match(row.cell(column)))
+    above = [row for row in top[:skip] if not is_nothing(row.cell(column))]
+    headings = {index: title.strip() for row in above[-1:] for index, title in enumerate(row.cells) if index != column}
 
     def records() -> Iterator[LayerRecord]:
-        headless = _WKT.match(header.cell(column))
-        headings = {} if headless else {index: title for index, title in enumerate(header.cells) if index != column}
-        for row in islice(rows(), 0 if headless else 1, None):
-            attributes = unpacked({title.strip(): row.cell(index) for index, title in headings.items()})
-            yield LayerRecord(row.place, attributes, partial(_parts, row.cell(column), first["code"]))
+        for row in islice(rows(), top.index(above[-1]) + 1 if above else 0, None):
+            attributes = unpacked({title: row.cell(index) for index, title in headings.items()})
+            cell = row.cell(column) if any(map(str.isalnum, row.cell(column))) else ""
+            yield LayerRecord(row.place, attributes, partial(_parts, cell, first["code"]))
 
     def system() -> CoordinateSystem | None:
         return parse_crs(f"EPSG:{first['code']}") if first["code"] else None

@@ -45,6 +45,8 @@ def test_a_day_at_the_lake_from_the_laptop(laptop, program):
         [program("ogr2ogr"), "-t_srs", "EPSG:3857", "shore.shp", "shore.geojson"], cwd=laptop.folder, check=True
     )
     assert "The fence has 1 water of 1.8 hectares" in laptop.succeed("upload", f"{AWKWARD}.csv", "--fence", "shore.dbf")
+    (laptop.folder / "shore.prj").unlink()
+    assert "1.8 hectares" in laptop.succeed("upload", f"{AWKWARD}.csv", "--fence", "shore.shp", "--crs", "EPSG:3857")
 
     laptop.succeed("start")
     eventually(lambda: not boat.stopped)

@@ -428,3 +428,13 @@ def test_four_corners_are_an_outline_once_the_first_is_repeated(fence_of):
     assert ([len(water.outline) for water in fence.water], fence.warnings) == ([4], ())
     with pytest.raises(MissionError, match="close the line"):
         fence_of(table)
+
+
+def test_visits_are_merged_however_the_name_is_typed(read):
+    mission = read("station,date,lat,lon\nNorth,2024-05-01,47,11\nNORTH,2024-06-01,47,11\nnorth.,2024-07-01,47,11")
+    assert names(mission) == ["North"]
+
+
+def test_a_usgs_file_with_a_column_added(read):
+    mission = read("station_nm\tdec_lat_va\tdec_long_va\tmine\n50s\t16s\t16s\tx\nDAM\t45.5\t-89.5\tx")
+    assert (names(mission), mission.warnings) == (["DAM"], ())

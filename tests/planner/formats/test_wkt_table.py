@@ -37,3 +37,8 @@ def test_latitude_and_longitude_are_the_mission_and_shapes_the_fence(read, fence
 def test_a_cell_that_was_cut_short_is_refused(fence_of):
     with pytest.raises(MissionError, match=r"line 2: .* cuts long cells short"):
         fence_of(f'name,WKT\nLake,{LAKE[:30]}"')
+
+
+@pytest.mark.parametrize("title", ["Lakes of the county\n\n", "Exported:,today\n", "sep=,\n"])
+def test_a_title_above_the_header(fence_of, title):
+    assert [water.name for water in fence_of(f"{title}name,WKT\nLong Lake,{LAKE}").water] == ["Long Lake"]
