@@ -3,15 +3,13 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-import numpy as np
 import shapely
 
 from planner.errors import MissionError
-from planner.frame import leg_lengths
 from planner.mission import LatLon, Waypoint
 
-_LEAST_CORNERS = 3
-_TRACK_STEP = 20.0  # metres; a logged track has shorter ones, and its noise may make it cross itself
+_LEAST_CORNERS, _MOST_CORNERS = 3, 1000
+_SMALL_LOOPS = 0.05  # of the area; the noise of a logged track makes loops too
 
 
 def split_outlines(points: Sequence[Waypoint]) -> Iterator[tuple[str, list[LatLon]]]:
@@ -32,7 +30,13 @@ def split_outlines(points: Sequence[Waypoint]) -> Iterator[tuple[str, list[LatLo
 
 
 def _check_open(line: Sequence[LatLon]) -> None:
-    if np.median(leg_lengths(line)) > _TRACK_STEP and not shapely.LineString(line).is_simple:
+    if (path := shapely.LineString(line)).is_simple:
+        return
+    # Simplified, since a long and tangled line would take too long to cut at every crossing.
+    corners = shapely.get_coordinates(path.simplify(path.length / _MOST_CORNERS, preserve_topology=False))
+    ring = shapely.node(shapely.LineString([*corners, corners[0]]))
+    loops = shapely.area(shapely.get_parts(shapely.polygonize([ring])))
+    if loops.sum() - loops.max(initial=0) > _SMALL_LOOPS * loops.sum():
         raise MissionError(
             "no polygons or circles. In order, its points make a line that crosses itself, so they look like stations "
             "or soundings. If they are an outline, repeat the first at the end."

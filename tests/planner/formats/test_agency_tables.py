@@ -438,3 +438,9 @@ def test_visits_are_merged_however_the_name_is_typed(read):
 def test_a_usgs_file_with_a_column_added(read):
     mission = read("station_nm\tdec_lat_va\tdec_long_va\tmine\n50s\t16s\t16s\tx\nDAM\t45.5\t-89.5\tx")
     assert (names(mission), mission.warnings) == (["DAM"], ())
+
+
+def test_a_logged_shore_may_cross_itself_a_little(fence_of):
+    corners = (0, 0), (50, 0), (52, 1), (51, 2), (51, -1), (100, 0), (100, 100), (0, 100), (0, 2)
+    fence = fence_of("lat,lon\n" + "".join(f"{47 + y / 1e4},{11 + x / 1e4}\n" for x, y in corners))
+    assert len(fence.water) == 1
