@@ -42,7 +42,7 @@ T = TypeVar("T")
 _LONGEST_SECONDS = 3 * 86400  # beyond this, a position in the file is surely wrong
 
 
-class _Trial(NamedTuple):
+class _Job(NamedTuple):
     settings: Settings
     mission: Mission
     options: PlanOptions
@@ -58,19 +58,19 @@ def run_simulation(
         weather = dataclasses.replace(weather, receiver=RTK_RECEIVER)
     if planning.file is None and planning.survey is None:
         planning = dataclasses.replace(planning, file=str(shipped("examples") / "fushan-bay-30.csv"))
-    trial = _prepare(planning, model, gyro, load_settings(config) if config else None)
+    job = _prepare(planning, model, gyro, load_settings(config) if config else None)
     make_folder(out)
-    water = water_of(trial.mission.fence, trial.plan)
+    water = water_of(job.mission.fence, job.plan)
     if not as_json:
-        print(describe(trial.plan, water), f"Sailing the {hull} hull in the {sea} sea.", sep="\n", flush=True)
+        print(describe(job.plan, water), f"Sailing the {hull} hull in the {sea} sea.", sep="\n", flush=True)
 
-    outcome = _sail(trial, model, weather, out)
+    outcome = _sail(job, model, weather, out)
     logs = [*outcome.earlier_logs, outcome.log]
     for log in map(Path, logs):
         write_report(log, report := log.with_suffix(".html"))
     delivery = _deliver(logs, out)
     if as_json:
-        planned = {"margin": trial.plan.margin, "water": water and asdict(water)}
+        planned = {"margin": job.plan.margin, "water": water and asdict(water)}
         print_json({**asdict(outcome), **planned, "report": str(report), "results": delivery.document()})
     else:
         print(_format_result(outcome, report), format_delivery(delivery), sep="\n\n")
@@ -79,7 +79,7 @@ def run_simulation(
         raise Refusal(" ".join([reached, *outcome.faults.values(), f"See {report}."]))
 
 
-def _prepare(planning: Planning, model: HullSpec, gyro: bool, own: Settings | None) -> _Trial:
+def _prepare(planning: Planning, model: HullSpec, gyro: bool, own: Settings | None) -> _Job:
     """Reads and plans the mission, and fits out a boat for it. `own` is the user's boat."""
     settings = bench_settings(model, gyro=gyro, like=own)
     boat, speed = settings.autopilot_config(), settings.boat.cruise_speed
@@ -104,11 +104,11 @@ def _prepare(planning: Planning, model: HullSpec, gyro: bool, own: Settings | No
         warn([f"A boat with these settings would not start. {reason}"])
         reach = min(voyage.length + 1000, 1e6)
         settings = replace(settings, limits=replace(settings.limits, first_point=reach, max_distance=reach))
-    return _Trial(settings, mission, options, plan, voyage)
+    return _Job(settings, mission, options, plan, voyage)
 
 
-def _sail(trial: _Trial, model: HullSpec, weather: Sea, out: Path) -> SimulationResult:
-    settings, mission, options, plan, voyage = trial
+def _sail(job: _Job, model: HullSpec, weather: Sea, out: Path) -> SimulationResult:
+    settings, mission, options, plan, voyage = job
     seconds = plan.duration(settings.boat.cruise_speed)
     payload = payload_for(voyage, model, SounderSpec(), seconds, options.seed, options.battery_wh)
     with _progress_bar(voyage.total) as show:
