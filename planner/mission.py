@@ -142,8 +142,21 @@ class Mission(Struct, frozen=True, omit_defaults=True):
         if self.home is not None:
             check_position(*self.home)
 
+    @property
+    def first_lane_end(self) -> int:
+        """From this index on, the waypoints are the two ends of each of a survey's lanes in turn."""
+        return len(self.waypoints) - 2 * (self.survey.lanes if self.survey else 0)
+
+    def keeps_order(self, reorder: bool | None) -> bool:
+        """Whether sorties only split the route. Lanes alone are in an order that was only chosen to be short."""
+        if self.survey:
+            return reorder is False or self.first_lane_end > 0
+        return self.ordered if reorder is None else not reorder
+
     def other_end(self, index: int) -> int | None:
-        """If a waypoint is one end of a transect, the index of the other."""
+        """If a waypoint is one end of a lane or a transect, the index of the other."""
+        if index >= (first := self.first_lane_end):
+            return first + ((index - first) ^ 1)
         if (transect := self.waypoints[index].transect) is None:
             return None
         beside = (other for other in (index - 1, index + 1) if 0 <= other < len(self.waypoints))

@@ -25,6 +25,7 @@ def status_of(state: StateTracker) -> Status:
     name, visited, total = None, 0, 0
     if boat.armed and voyage.total:
         name, visited, total = voyage.name, voyage.visited + boat.visited.distinct, voyage.total
+        visited += len(boat.cut_lane_ends_done())
     elif (stored := state.mission) is not None and stored.order:
         name, total, remaining = stored.mission.name, len(stored.mission.waypoints), state.remaining()
         visited = 0 if remaining is None else total - len(remaining)

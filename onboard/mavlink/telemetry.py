@@ -240,6 +240,8 @@ class Telemetry:
             waypoint, state = stored.order[0], mavlink.MISSION_STATE_NOT_STARTED
         elif remaining:
             waypoint, state = remaining[0], mavlink.MISSION_STATE_PAUSED
+        elif self._state.has_work_left():  # only gaps
+            waypoint, state = None, mavlink.MISSION_STATE_PAUSED
         else:
             waypoint, state = None, mavlink.MISSION_STATE_COMPLETE
         if not active and self._modes.next_waypoint is not None:

@@ -31,15 +31,14 @@ class Supply(Struct, frozen=True):
     sailed_metres: float = 0.0  # of the present sortie
 
     def for_preview(self, options: PlanOptions) -> PlanOptions:
-        """With the boat's own battery, if none was given."""
+        """As `budget` will have it: what the boat knows of its battery and its power goes before what was given."""
         known, options = self.endurance, replace(options, cruise_speed=self.cruise_speed)
         if known is None or not options.closed:
             return options
-        options = replace(options, power=options.power or known.power)
-        if options.has_budget:
+        options = replace(options, power=known.power or options.power)
+        if options.range_m is not None:
             return options
-        reserve = known.reserve if options.reserve is None else options.reserve
-        return replace(options, battery_wh=known.full_wh, reserve=reserve)
+        return replace(options, battery_wh=known.full_wh, reserve=max(known.reserve, options.reserve or 0.0))
 
     def budget(self, options: PlanOptions) -> "Budget | None":
         """None if the route is not to be split. A boat that has not yet learned its power only turns home in time."""

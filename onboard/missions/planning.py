@@ -22,6 +22,10 @@ T = TypeVar("T")
 CALLED_OFF = "A later command called it off."
 
 _SAME_START_METRES = 5.0
+_NO_SORTIES = (
+    "--reserve and --current only change how a closed route is split into sorties, and this one is not split. Give "
+    "--battery-wh, or set capacity_wh in [battery]."
+)
 _UNLEARNED = (
     "That is for an ordinary boat, since this one has not yet learned its power. Its first voyage goes on until the "
     "battery turns it home."
@@ -54,7 +58,9 @@ class _Preview(Struct, tag=True):
             plan, start = self._plan(self.options.start), self.options.start
             warning = f"The mission is stored, but the boat cannot start it from where it is now. {reason}"
             plan = replace(plan, warnings=(*plan.warnings, warning))
-        plan = replace(plan, warnings=(*plan.warnings, *self.warnings))
+        is_given = self.options.reserve is not None or any(self.options.current)
+        unused = [_NO_SORTIES] if is_given and not self.supply.for_preview(self.options).has_budget else []
+        plan = replace(plan, warnings=(*plan.warnings, *self.warnings, *unused))
         # The order of several sorties is no route for one voyage, so the departure plans afresh.
         start = None if len(plan.sorties) > 1 else start
         return Preview(plan.order, start, msgspec.Raw(msgspec.json.encode(plan)), plan.notes or plan.warnings[:1])

@@ -1,11 +1,13 @@
 """Makes the voyage that sails the next sortie: what one battery can do of the remaining stations, lanes and gaps."""
 
+import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from onboard.missions.voyages import mark_of, other_end, with_earlier_work, with_requirements
+from onboard.missions.voyages import mark_of, with_earlier_work, with_requirements
 from onboard.records import GeoMark, Stretch, Voyage
 from onboard.state.store import Progress
 from planner import Mission, MissionError, PlanOptions
@@ -24,7 +26,8 @@ class _Work(NamedTuple):
     stretch: Stretch | None = None
 
     def as_stretch(self, piece: Piece) -> Stretch:
-        whole = self.stretch or Stretch(piece.start, piece.end, waypoints=self.waypoints, speed=self.task.speed)
+        waypoints = () if self.task.seconds else self.waypoints  # one with work is visited only by doing it
+        whole = self.stretch or Stretch(piece.start, piece.end, waypoints=waypoints, speed=self.task.speed)
         return replace(whole, start=piece.start, end=piece.end)
 
     def keeps_its_waypoints(self, piece: Piece) -> bool:
@@ -38,9 +41,10 @@ def sortie_voyage(
     mission: Mission, options: PlanOptions, progress: Progress, here: LatLon, home: LatLon, budget: Budget
 ) -> Voyage:
     """What the sortie leaves is deferred. A lane that it cuts becomes stretches, in this voyage and in later ones."""
-    works = [*_waypoint_work(mission, progress), *_stretch_work(progress.stretches, here)]
+    works = list(_waypoint_work(mission, progress))
+    taken = {work.stretch for work in works}
+    works += _stretch_work([stretch for stretch in progress.stretches if stretch not in taken], here)
     run_in = max(mission.survey.run_in if mission.survey else 0.0, _GAP_RUN_IN if progress.stretches else 0.0)
-    in_order = mission.ordered if options.reorder is None else not options.reorder
     plan = plan_sorties(
         [work.task for work in works],
         here,
@@ -48,7 +52,7 @@ def sortie_voyage(
         budget,
         fence=mission.fence,
         margin=options.margin,
-        keep_order=in_order and not mission.survey,
+        keep_order=mission.keeps_order(options.reorder),
         run_in=run_in,
         seed=options.seed,
         time_limit=options.time_limit,
@@ -60,18 +64,20 @@ def sortie_voyage(
 
     stretches: list[Stretch] = []
     marks = with_earlier_work(tuple(_marks(mission, first, works, stretches)), progress)
-    deferred: list[int] = []
+    deferred = [each for stretch in stretches for each in stretch.waypoints]
     out_of_reach = (Piece(n, works[n].task.start, works[n].task.end or here, (0, 1)) for n in plan.out_of_reach)
     for piece in (*(piece for sortie in later for piece in sortie.pieces), *out_of_reach):
         if (work := works[piece.task]).keeps_its_waypoints(piece):
             deferred += work.waypoints[:: -1 if piece.span == (1, 0) else 1]
         else:
             stretches.append(work.as_stretch(piece))
-    owed = dict.fromkeys(each for stretch in stretches for each in stretch.waypoints)
+            deferred += work.waypoints or stretches[-1].waypoints
+    left = set(progress.remaining)
+    later_waypoints = tuple(each for each in dict.fromkeys(deferred) if each in left)
     total = len(mission.waypoints)
     visited = total - len(progress.remaining)
     voyage = Voyage(mission.name, home, here, marks, first.length, total, visited, mission.fence, options.margin)
-    voyage = replace(voyage, deferred=(*deferred, *owed), stretches=tuple(stretches), later_sorties=len(later))
+    voyage = replace(voyage, deferred=later_waypoints, stretches=tuple(stretches), later_sorties=len(later))
     return with_requirements(voyage, mission)
 
 
@@ -81,10 +87,18 @@ def _last_point(mission: Mission, progress: Progress, here: LatLon) -> LatLon:
 
 
 def _waypoint_work(mission: Mission, progress: Progress) -> Iterator[_Work]:
-    left = set(progress.remaining) - {each for stretch in progress.stretches for each in stretch.waypoints}
+    """In the order planned. What is left of a lane that was cut keeps that lane's place and direction."""
+    left, cut = set(progress.remaining), defaultdict(list)
+    for stretch in progress.stretches:
+        for number in stretch.waypoints:
+            cut[number].append(stretch)
     for number in (each for each in progress.remaining if each in left):
-        point, other = mission.waypoints[number], other_end(mission, number)
-        if other is None:
+        point, other = mission.waypoints[number], mission.other_end(number)
+        if number in cut:
+            left -= {other}
+            for stretch in cut[number]:
+                yield _Work(Task(stretch.start, stretch.end, speed=stretch.speed, name=point.name), stretch=stretch)
+        elif other is None:
             yield _Work(Task(point.position, None, point.station_seconds, point.speed, point.name), (number,))
         elif other in left:
             left.remove(other)
@@ -129,6 +143,8 @@ def _marks(mission: Mission, sortie: Sortie, works: Sequence[_Work], stretches: 
         elif ends_lane:
             mark = replace(mark, stretch=len(stretches))
             stretches.append(work.as_stretch(piece))
+        elif work.task.seconds:  # the rest of a lane, sailed backwards from the end that has work
+            mark = mark_of(mission, work.waypoints[0], position, lane=False)
         yield from (GeoMark(*bend, speed=mark.speed, lane=ends_lane, stretch=mark.stretch) for bend in bends)
         yield mark
         bends = []
@@ -137,12 +153,12 @@ def _marks(mission: Mission, sortie: Sortie, works: Sequence[_Work], stretches: 
 
 def _why_not(plan: SortiePlan, works: Sequence[_Work], budget: Budget) -> str:
     if any(sortie.pieces for sortie in plan.sorties) and not plan.sorties[0].pieces:
-        return "The battery has too little left to reach any point and come back. Swap it, or charge it."
+        return "The battery has too little left to reach any point and come back. Swap or charge it at home."
     task, need = max(plan.out_of_reach.items(), key=lambda item: item[1])
     more = f", and {len(plan.out_of_reach) - 1:,} more" if len(plan.out_of_reach) > 1 else ""
-    what = "a battery can spare" if budget.power else "the range"
-    share = "more than" if need > 100 * budget.later else f"{100 * need / budget.later:,.0f} % of"
+    what = "what a battery can spare" if budget.power else "the range"
+    share = "more than" if need > 100 * budget.later else f"{math.ceil(100 * need / budget.later):,} % of"
     return (
-        f'Out of reach: "{works[task].task.name}"{more}. There and back takes {share} what {what}. Launch nearer, '
+        f'Out of reach: "{works[task].task.name}"{more}. There and back takes {share} {what}. Launch nearer, '
         "sail more slowly, or leave it out."
     )

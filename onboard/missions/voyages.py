@@ -63,12 +63,6 @@ def mark_of(mission: Mission, number: int, position: LatLon, *, lane: bool) -> G
     return replace(mark, settle=point.settle, samples=point.samples)
 
 
-def other_end(mission: Mission, number: int) -> int | None:
-    """Of a lane or a transect. A survey's last waypoints are the two ends of each lane in turn."""
-    first = len(mission.waypoints) - 2 * (mission.survey.lanes if mission.survey else 0)
-    return first + ((number - first) ^ 1) if number >= first else mission.other_end(number)
-
-
 def work_seconds(voyage: Voyage, index: int) -> float:
     """The longest that the work at a mark keeps the boat beyond its dwell. Above zero, the boat stops there."""
     mark = voyage.marks[index]
@@ -90,16 +84,19 @@ def detour_between(fence: Fence | None, margin: float | None, start: LatLon, goa
     return find_widest_detour(fence, margins if margins[-1] <= _LAST_MARGIN else [*margins, _LAST_MARGIN], start, goal)
 
 
-def out_of_reach(voyage: Voyage, limits: Limits, *, resuming: bool = False) -> str | None:
-    """Why a voyage goes implausibly far, as it does when a file is for another lake or has a sign wrong."""
-    station = next((mark for mark in voyage.marks if mark.waypoint is not None), None)
+def out_of_reach(voyage: Voyage, limits: Limits, *, is_near: bool = False) -> str | None:
+    """Why a voyage goes implausibly far, as it does when a file is for another lake or has a sign wrong.
+
+    `is_near` says that some point of the mission is near, so that the first of this voyage need not be.
+    """
+    station = next((mark for mark in voyage.marks if mark.waypoint is not None or mark.lane), None)
     if voyage.home is None or voyage.origin is None or station is None:
         return None
     first = distance(voyage.origin, (station.lat, station.lon))
-    if first > limits.first_point and not resuming:
+    if first > limits.first_point and not is_near:
         return (
-            f"The first point, {station.name}, is {first / 1000:,.1f} km away. Check the file's positions, "
-            "or raise first_point in [limits]."
+            f"The first point, {station.name or 'on a lane'}, is {first / 1000:,.1f} km away. Check the file's "
+            "positions, or raise first_point in [limits]."
         )
     reach, name = max((distance(voyage.home, (mark.lat, mark.lon)), mark.name) for mark in voyage.marks)
     if reach > limits.max_distance:
@@ -126,7 +123,7 @@ def _lane_starts(mission: Mission, numbers: Sequence[int | None]) -> dict[int | 
     """For each of these waypoints, in sailing order, that ends a lane or a transect, the one that starts it."""
     starts: dict[int | None, int] = {}
     for number, following in pairwise([*numbers, None]):
-        if number is not None and (other := other_end(mission, number)) is not None and other != following:
+        if number is not None and (other := mission.other_end(number)) is not None and other != following:
             starts[number] = other
     return starts
 

@@ -102,7 +102,6 @@ def _has_work(point: GeoMark | Waypoint) -> bool:
 
 
 def _stations_planned(mission: Mission) -> Iterator[GeoMark]:
-    count = len(mission.waypoints) - 2 * (mission.survey.lanes if mission.survey else 0)
-    for number, point in enumerate(mission.waypoints[:count]):
+    for number, point in enumerate(mission.waypoints[: mission.first_lane_end]):
         if point.transect is None or _has_work(point):
             yield GeoMark(point.lat, point.lon, number, point.name, samples=point.samples)

@@ -61,6 +61,7 @@ class Outing(Struct, frozen=True):
     sailed: bool = False  # whether the boat has left home under power
     home_before_jump: LatLon | None = None  # after a jump of the position, which moved `home` and `track` with it
     earlier: "Outing | None" = None  # from the launch to where home was moved
+    sortie_metres: float = 0.0  # sailed since the boat last landed at home, where its battery may have been swapped
 
 
 class OutingFence(Struct, frozen=True):

@@ -35,11 +35,12 @@ def with_faults(answer: str, boat: Snapshot) -> str:
 
 def start_warning(state: StateTracker, *, moves_home: bool) -> str:
     """What a fresh start gives up, if anything."""
-    losses, mission, remaining = [], state.mission, state.remaining()
-    if mission is not None and remaining and len(remaining) < len(mission.order):
-        losses.append(
-            f"discards the progress ({len(mission.order) - len(remaining):,} of {len(mission.order):,} visited)"
-        )
+    losses, mission, progress = [], state.mission, state.mission_progress()
+    if mission is not None and progress is not None and not progress.is_finished:
+        total = len(mission.order)
+        if (visited := total - len(progress.remaining)) or progress.stretches:
+            parts = ", and lanes partly sounded" if progress.stretches else ""
+            losses.append(f"discards the progress ({visited:,} of {total:,} visited{parts})")
     outing, track = state.outing.current, state.outing.track
     if moves_home and outing is not None and track and state.outing.is_out:
         away = distance((outing.earlier or outing).home, track[-1])

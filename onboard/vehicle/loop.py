@@ -184,7 +184,7 @@ class ControlLoop:
         self._end_log()
         self.arbiter.revoke_all()
         self._geo, self._began = arm.autopilot, now
-        self.payload.begin_voyage(arm.stations, arm.coverage)
+        self.payload.begin_voyage(arm.stations, arm.coverage, closes_gaps=arm.follows is not None)
         self._voyages += 1
         last = self.snapshot
         self.log, self._logging = self._open_log(last.utc and last.utc + now - last.time), True

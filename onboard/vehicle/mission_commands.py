@@ -88,8 +88,11 @@ class MissionCommands:
         """Turns the voyage of that snapshot back to sail its gaps, unless its mode has changed meanwhile."""
         tracker = self._tracker
         with self._arming.preparing("sail the gaps"):
-            stored, here = self._stored_mission(), self._arming.checked_position(Mode.AUTO)
-            voyage = self._set_out(stored, here, tracker.home() or here, tracker.mission_progress(), follows=boat)
+            here = self._arming.checked_position(Mode.AUTO)
+            stored, progress, home = self._stored_mission(), tracker.mission_progress(), tracker.home()
+            if progress is None or progress.is_finished or stored.id != boat.voyage.mission_id or home is None:
+                raise Refusal("the mission or home has changed.")
+            voyage = self._set_out(stored, here, home, progress, follows=boat)
         return f"Carrying on: {describe_work(voyage)}."
 
     def sail(self, first: int | None = None) -> str:
@@ -122,6 +125,7 @@ class MissionCommands:
                     each for each in (progress.remaining if progress else stored.order) if each not in included
                 )
                 progress = replace(progress or Progress(stored.id, ()), remaining=onward)
+                stored = replace(stored, options=replace(stored.options, reorder=False))  # so that it does come first
             # As with `start`, a new mission comes back to where the boat was armed for it.
             armed_for_it = boat.voyage.name in (Mode.PAUSE, Mode.MANUAL) and not boat.voyage.sent_out
             armed_here = progress is None and armed_for_it and not boat.voyage.marks and self._arming.voyage_stands()
@@ -165,7 +169,7 @@ class MissionCommands:
             self._arming.check_work(require_fixed=stored.mission.require_fixed)
         assigned = assign_samplers(stored.mission, self._tracker.settings)
         stored, needed = replace(stored, mission=assigned.mission), self._tracker.needed_margin(stored.mission)
-        supply = self._tracker.supply(follows.voyage.length if follows else 0.0)
+        supply = self._tracker.supply(home)
         voyage = self._planner.departure(stored, here, home, progress, known, needed, supply)
         voyage = replace(
             voyage,
@@ -180,7 +184,11 @@ class MissionCommands:
             if equal(voyage.fence, fence):
                 voyage = replace(voyage, fence=fence)
                 break
-        if reason := out_of_reach(voyage, limits, resuming=progress is not None):
+        # The first of several sorties may well be the farthest.
+        is_near = progress is not None or bool(
+            voyage.deferred and not too_far_to_resume(stored.mission, [here], limits)
+        )
+        if reason := out_of_reach(voyage, limits, is_near=is_near):
             raise Refusal(reason)
         self._tracker.progress.current()  # so that the last voyage's visits are counted before this one replaces it
         if fetched:

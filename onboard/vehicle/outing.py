@@ -166,6 +166,7 @@ class OutingTracker:
             self._located = self._locate(track, boat, here)
         if self._located:
             track.add(boat.time, utc, here, boat.armed)
+            track.count_distance(here, under_way=boat.armed and not boat.came_home)
 
     def _rejoined(self, track: OutingTrack) -> OutingTrack:
         """A jump may show that the boat was armed on a wrong fix, where the outing before had left it."""

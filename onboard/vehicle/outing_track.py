@@ -31,6 +31,7 @@ class OutingTrack:
         self.outing = outing
         self._track = SailedTrack(outing.track or [outing.home])
         self._gaps: deque[_Gap] = deque(maxlen=8)
+        self._counted_to: LatLon | None = None
 
     @property
     def points(self) -> tuple[LatLon, ...]:
@@ -60,6 +61,16 @@ class OutingTrack:
         if armed and self.outing.utc != utc:
             self.outing = replace(self.outing, utc=utc)
 
+    def count_distance(self, here: LatLon, *, under_way: bool) -> None:
+        """In steps that are longer than the noise of the fixes. It begins again when the boat lands at home."""
+        outing = self.outing
+        if not under_way or self._counted_to is None:
+            self._counted_to = here
+            if not under_way and outing.sortie_metres and distance(outing.home, here) <= AT_HOME_METRES:
+                self.outing = replace(outing, sortie_metres=0.0)
+        elif (step := distance(self._counted_to, here)) > _STORE_METRES:
+            self.outing, self._counted_to = replace(outing, sortie_metres=outing.sortie_metres + step), here
+
     def jump(self, time: float, old: LatLon, new: LatLon) -> None:
         gaps, self._gaps = self._gaps, deque(maxlen=8)
         for gap in gaps:
@@ -84,7 +95,7 @@ class OutingTrack:
         self._adopt(replace(outing, earlier=earlier))
 
     def _adopt(self, outing: Outing) -> None:
-        self._track, self.outing = SailedTrack(outing.track), outing
+        self._track, self.outing, self._counted_to = SailedTrack(outing.track), outing, None
 
 
 def _shifted(outing: Outing, old: LatLon, new: LatLon) -> Outing:

@@ -7,7 +7,6 @@ from msgspec.structs import replace
 
 from onboard.bulk.freeing import free_in_slices
 from onboard.bulk.index_set import IndexSet
-from onboard.records import Stretch
 from onboard.state.store import Progress
 from onboard.vehicle.snapshot import Snapshot
 
@@ -55,7 +54,7 @@ class ProgressTracker:
             old = Progress(voyage.mission_id, ())
         elif voyage.afresh and not same_voyage:
             old = Progress(voyage.mission_id, (), discarded=_worth_keeping(old, voyage.total))
-        done = _waypoints_of(voyage.stretches) - _waypoints_of(boat.stretches)
+        done = boat.cut_lane_ends_done()
         if same_voyage and counted is not None and len(counted.visited) == len(boat.visited) and not done:
             remaining = old.remaining
         else:
@@ -65,23 +64,22 @@ class ProgressTracker:
         # The place that an earlier voyage reached in a lane stands until this one is on a lane.
         lane_point = boat.lane_point or old.lane_point
         if lane_point is not None and (
-            lane_point[0] in boat.visited or lane_point[0] in _waypoints_of(voyage.stretches)
+            lane_point[0] in boat.visited or any(lane_point[0] in each.waypoints for each in voyage.stretches)
         ):
             lane_point = None
         fired = (*boat.fired, *(each for each in old.fired if each[0] in voyage.deferred))
-        return Progress(voyage.mission_id, remaining, boat.sampled, lane_point, old.discarded, fired, boat.stretches)
+        sampled = (*boat.sampled, *(each for each in old.sampled if each in voyage.deferred))
+        return Progress(voyage.mission_id, remaining, sampled, lane_point, old.discarded, fired, boat.stretches)
 
 
 def _state(boat: Snapshot) -> object:
     return boat.voyage_number, len(boat.visited), boat.sampled, boat.lane_point, boat.fired, boat.stretches
 
 
-def _waypoints_of(stretches: tuple[Stretch, ...]) -> set[int]:
-    return {waypoint for stretch in stretches for waypoint in stretch.waypoints}
-
-
 def _worth_keeping(old: Progress, total: int) -> Progress | None:
     """The progress that a fresh start replaces. If there is none yet, what the start before it replaced."""
     if old.is_finished:
         return None
-    return replace(old, discarded=None) if len(old.remaining) < total or old.stretches else old.discarded
+    # Planning alone cuts lanes, so stretches do not show that anything was sailed.
+    is_begun = len(old.remaining) < total or (old.stretches and old.discarded is None)
+    return replace(old, discarded=None) if is_begun else old.discarded

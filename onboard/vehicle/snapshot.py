@@ -89,6 +89,14 @@ class Snapshot(Struct, frozen=True, kw_only=True):
         marks = self.voyage.marks
         return next((marks[n] for n in range(self.next_mark, len(marks)) if marks[n].waypoint is not None), None)
 
+    def cut_lane_ends_done(self) -> set[int]:
+        """The waypoints of the lanes that were cut, and whose last part this voyage has sailed."""
+        before, now = (
+            {waypoint for stretch in stretches for waypoint in stretch.waypoints}
+            for stretches in (self.voyage.stretches, self.stretches)
+        )
+        return before - now
+
     def reading(self, kind: type[T]) -> T | None:
         return self.readings.get(kind)
 

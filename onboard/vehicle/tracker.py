@@ -77,7 +77,10 @@ class StateTracker:
     def needed_margin(self, mission: Mission | None = None) -> Margin:
         return needed_margin(self.tuned_settings().autopilot_config(), mission, self.snapshot.reading(Fix))
 
-    def supply(self, sailed_metres: float = 0.0) -> Supply:
+    def supply(self, home: LatLon | None = None) -> Supply:
+        """For a voyage with that home. One that keeps the outing's carries on with the same battery."""
+        outing = self.outing.current
+        sailed_metres = outing.sortie_metres if outing and outing.home == home else 0.0
         return Supply(self.endurance, self.settings.boat.cruise_speed, sailed_metres)
 
     def home(self) -> LatLon | None:

@@ -38,7 +38,7 @@ def with_sorties(
     job = MissionJob(
         mission, options, plan, SailingArea(chart.frame if chart else LocalFrame.around(plan.route), chart)
     )
-    found = job.solve(job.speed, keep_order=job.keeps_order, time_limit=seconds)
+    found = job.solve(job.speed, keep_order=mission.keeps_order(options.reorder), time_limit=seconds)
     if found.out_of_reach:
         raise MissionError(job.refusal(found.out_of_reach))
     sorties = tuple(job.planned(sortie, first=not index) for index, sortie in enumerate(found.sorties))
@@ -72,9 +72,6 @@ class MissionJob:
         self._launch_seconds = mission.waypoints[plan.order[0]].station_seconds if at_a_station else 0.0
         self._starts_at_a_waypoint = plan.visits[0] is not None
         self._tasks = [self._task(ends) for ends in self._ends]
-        # Lanes alone are in an order that was only chosen to be short.
-        only_lanes = mission.survey is not None and 2 * mission.survey.lanes == len(mission.waypoints)
-        self.keeps_order = options.reorder is False if only_lanes else not plan.reordered
 
     def solve(self, speed: float, keep_order: bool = True, time_limit: float | None = None) -> SortiePlan:
         return plan_sorties(
@@ -196,10 +193,9 @@ def _first(speeds: list[float], will_do: Callable[[float], bool]) -> float | Non
 
 
 def _task_ends(mission: Mission, order: tuple[int, ...]) -> list[TaskEnds]:
-    first_lane = len(mission.waypoints) - 2 * (mission.survey.lanes if mission.survey else 0)
     ends: list[TaskEnds] = []
     for index in order:
-        other = first_lane + ((index - first_lane) ^ 1) if index >= first_lane else mission.other_end(index)
+        other = mission.other_end(index)
         if ends and ends[-1] == (other, other):
             ends[-1] = TaskEnds(ends[-1].start, index)
         else:

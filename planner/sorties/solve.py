@@ -74,9 +74,9 @@ def plan_sorties(
 
 
 def _parts(tasks: Sequence[Task], area: SailingArea, rates: Rates, budget: Budget) -> tuple[list[int], list[bool]]:
-    """How many parts each task has, and whether it can be cut: a lane that bends round land cannot."""
+    """How many parts each task has, and whether it can be cut: not if it bends round land, or has work at an end."""
     starts, ends = area.points([task.start for task in tasks]), area.points([task.end or task.start for task in tasks])
-    can_cut = starts != ends
+    can_cut = (starts != ends) & np.array([not (task.seconds or task.start_seconds) for task in tasks], bool)
     can_cut[can_cut] = area.are_clear(starts[can_cut], ends[can_cut])
     costs = np.abs(ends - starts) * rates.mean_per_metre(np.array([task.speed or budget.speed for task in tasks]))
     parts = np.ceil(_PARTS_OF_A_BUDGET * np.minimum(costs / budget.later, 1.0))

@@ -42,7 +42,7 @@ class EnergyManager:
         self._battery = state.settings.battery
         self._estimator = EnergyEstimator(state.settings, state.energy)
         self._low = False
-        self._slowed: tuple[int, float] | None = None  # a voyage's number, and the speed that it was ordered
+        self._slowed = 0  # the number of the last voyage that was slowed
         self._stored_at = -math.inf
         self._was_armed = False
 
@@ -76,9 +76,8 @@ class EnergyManager:
         return best._replace(watt_hours=best.watt_hours + turning)
 
     def _decide(self, boat: Snapshot, charge: ChargeFilter, spare: float, need: _Need) -> None:
-        left, cruise = spare - need.watt_hours, boat.config.boat.cruise_speed
-        per_metre = self._estimator.power.watt_hours(np.array([1.0, -1.0], complex), cruise) / 2
-        self._way_home.spare_metres = left / per_metre
+        left = spare - need.watt_hours
+        self._way_home.spare_metres = left / self._wh_per_metre(boat)
         if left > (_RECOVERED * charge.full_wh if self._low else 0.0):
             self._low = False
         elif not self._low and (self._way_home.is_fresh or not boat.armed):
@@ -101,13 +100,16 @@ class EnergyManager:
         need, cruise = self._need(boat, legs), boat.config.boat.cruise_speed
         # Keeping station is taken to cost half as much as cruising.
         waits = max(0.0, (boat.seconds_to_go() or 0.0) * cruise - float(np.abs(legs).sum()))
-        staying = self._estimator.power.watt_hours(np.array([1.0, -1.0], complex), cruise) * waits / 4
-        return need._replace(watt_hours=need.watt_hours + staying)
+        return need._replace(watt_hours=need.watt_hours + self._wh_per_metre(boat) * waits / 2)
+
+    def _wh_per_metre(self, boat: Snapshot) -> float:
+        """At the cruise speed, as the mean of two opposite directions."""
+        return self._estimator.power.watt_hours(np.array([1.0, -1.0], complex), boat.config.boat.cruise_speed) / 2
 
     def _slow_down(self, boat: Snapshot, speed: float) -> None:
         """Once in a voyage, since each new speed makes the boat join its route afresh."""
-        if speed < boat.config.boat.cruise_speed and (self._slowed is None or self._slowed[0] != boat.voyage_number):
-            self._slowed = boat.voyage_number, speed
+        if speed < boat.config.boat.cruise_speed and self._slowed != boat.voyage_number:
+            self._slowed = boat.voyage_number
             self._loop.submit(Order("speed", (speed,)))
 
     def _describe(self, boat: Snapshot, charge: ChargeFilter) -> str:

@@ -87,7 +87,8 @@ class Instruments:
 
     @property
     def sounder_interval(self) -> float:
-        return self._monitors[SOUNDER].interval
+        """Zero for a boat that needs no sounder."""
+        return self._monitors[SOUNDER].interval if SOUNDER in self._required else 0.0
 
     @property
     def required(self) -> Iterable[str]:

@@ -43,8 +43,10 @@ class Payload:
         self._under_way = False
         self._has_been_fixed = False  # in this voyage
 
-    def begin_voyage(self, stations: StationWork, coverage: LaneCoverage) -> None:
-        self.stations, self.coverage, self._has_been_fixed = stations, coverage, False
+    def begin_voyage(self, stations: StationWork, coverage: LaneCoverage, *, closes_gaps: bool) -> None:
+        """A voyage that `closes_gaps` needs as good a fix as the one that left them had."""
+        self.stations, self.coverage = stations, coverage
+        self._has_been_fixed &= closes_gaps
 
     def before_step(
         self,

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 import pytest
-from msgspec import structs
+from msgspec import json, structs
 
 from onboard.bench.payload.lake_bed import LakeBed
 from onboard.bench.payload.models import BatterySpec, SounderSpec
@@ -138,3 +138,11 @@ def test_a_wrong_number_of_cells_is_named_and_blocks_the_start(make_boat):
     day.sail(3)
     with pytest.raises(Refusal, match="3 li-ion cells cannot"):
         day.start([(0, 30)])
+
+
+@pytest.mark.parametrize("given", [{"battery_wh": 5000.0}, {"reserve": 0.0}])
+def test_an_upload_shows_the_sorties_that_the_boat_will_sail(make_boat, given):
+    day = make_boat(310, learned=True)
+    plan = day.commander.uploads.set_mission(day.mission_of([(0, 70), (0, -70)]), PlanOptions(**given))
+    assert len(json.decode(plan)["sorties"]) == 2
+    assert "the first of 2" in day.commander.mission.start()

@@ -4,6 +4,7 @@ import pytest
 from msgspec import structs
 
 from onboard.bench.sim.sea import RTK_RECEIVER, SEAS
+from onboard.errors import Refusal
 from onboard.ipc.status import status_of
 from onboard.vehicle.replay import replay
 from planner import PlanOptions
@@ -132,3 +133,21 @@ def test_a_run_in_is_sailed_from_the_start_and_after_a_resume(day, closed):
     day.commander.stop()
     day.commander.mission.resume()
     assert (route()[:3], route()[-1]) == ([(40, 70), (40, 60), (40, 20)], (0, 0) if closed else (40, 20))
+
+
+def test_a_gap_in_the_fixed_solution_is_not_closed_without_one(make_day):
+    day = make_day(sea=replace(SEAS["calm"], receiver=RTK_RECEIVER))
+    start_lane(day, 50)
+    day.sail(100, until=lambda: day.position[1] > 35)
+    day.world.fix_type = "float"
+    day.sail_until_idle(400)
+    assert [event.message for event in day.events if event.kind == "gap"][-1].endswith("is given up.")
+
+
+def test_gaps_are_not_closed_once_another_mission_is_stored(sampling_day):
+    day = sampling_day
+    start_lane(day, 60)
+    day.sail(10)
+    day.upload([(30, 0)])
+    with pytest.raises(Refusal, match="has changed"):
+        day.commander.mission.close_gaps(day.snapshot)
