@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import pytest
 from pymavlink.dialects.v20 import common as mavlink
@@ -72,3 +73,16 @@ def test_answers_what_a_station_asks_as_it_connects(station):
     assert station.command(REQUEST_MESSAGE, 397) == DENIED
     station.mav.file_transfer_protocol_send(0, 1, 1, [255, 0, 3, 4, *[0] * 247])
     assert station.take("FILE_TRANSFER_PROTOCOL").payload[:6] == [0, 1, 3, 129, 1, 4]
+
+
+def test_a_mission_with_a_gap_left_is_not_complete(boat, station):
+    boat.upload([(0, 10), (0, 50)], transect=1)
+    boat.commander.mission.start()
+    boat.wait(60, until=lambda: boat.position[1] > 20)
+    calm, boat.world.sea = boat.world.sea, replace(boat.world.sea, current_speed=3.5, current_direction=1.5)
+    boat.wait(6)
+    boat.world.sea = calm
+    boat.wait(90, until=lambda: boat.commander.state.remaining() == ())
+    boat.commander.stop()
+    assert boat.commander.state.has_work_left()
+    assert station.fresh("MISSION_CURRENT").mission_state == mavlink.MISSION_STATE_PAUSED
