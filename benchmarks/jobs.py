@@ -15,7 +15,7 @@ from multiprocessing import Pool
 
 import numpy as np
 
-from tests.jobs.job import RESERVE, sail
+from tests.jobs.job import RESERVE, Outcome, sail
 
 
 def main() -> None:
@@ -30,7 +30,11 @@ def main() -> None:
             outcomes.append(outcome)
             if options.count <= 20 or outcome.ran_flat or outcome.sounded <= 0.99 or not outcome.finished:
                 print(f"{outcome.story} Sounded {100 * outcome.sounded:.1f} %.", flush=True)
+    sys.exit(not report(outcomes))
 
+
+def report(outcomes: list[Outcome]) -> bool:
+    """Prints the figures, and says whether they meet the targets."""
     flat, short = sum(each.ran_flat for each in outcomes), sum(each.sounded <= 0.99 for each in outcomes)
     unfinished, least = sum(not each.finished for each in outcomes), min(each.sounded for each in outcomes)
     print(f"\n{len(outcomes)} jobs: {flat} ran flat, {unfinished} unfinished, {short} with 99 % or less sounded.")
@@ -48,7 +52,7 @@ def main() -> None:
             figures = np.percentile([100 * each.charge for each in group], [0, 5, 50])
             print(f"| {name} | {len(group)} | {' | '.join(f'{each:.1f} %' for each in figures)} |")
     turned = [each.charge for each in groups["Turned home by the battery"]] or [RESERVE]
-    sys.exit(bool(flat or short or unfinished or np.median(turned) >= RESERVE + 0.1))
+    return not (flat or short or unfinished) and bool(np.median(turned) < RESERVE + 0.1)
 
 
 if __name__ == "__main__":

@@ -81,6 +81,7 @@ class JobBoat(VirtualDaemon):
 def sail(seed):
     draw = random.Random(f"job {seed}")
     hull, voltage_only, learned = draw.choice(list(HULLS)), draw.random() < 0.15, draw.random() < 0.5
+    learned = learned and not voltage_only
     model, weakness = HULLS[hull], draw.uniform(0.8, 1.0)
     sea = replace(SEAS["standard"].drawn(seed), current_speed=draw.uniform(0, 0.5), wind_share=draw.uniform(0, 0.1))
     mission, options = _mission(draw), PlanOptions(start=DOCK)
@@ -107,7 +108,7 @@ def sail(seed):
     ]
     landings = []
     with tempfile.TemporaryDirectory() as folder, mock.patch("os.fsync"):
-        if learned and not voltage_only:
+        if learned:
             store_power(Path(folder), settings, power_of(model.scaled(damping=draw.uniform(0.9, 1.1)), 1.5))
         day = JobBoat(settings, model, sea, seed, Path(folder), payload)
         try:
