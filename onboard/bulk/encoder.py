@@ -57,7 +57,12 @@ def _array_pieces(array: Sequence[object], encode_small: Encode) -> Iterator[byt
 def _object_pieces(value: Struct | dict[Any, object], encode_small: Encode) -> Iterator[bytes]:
     """msgspec writes the object with gaps for its large members, so that tags, names and defaults stay its own."""
     members = value if isinstance(value, dict) else msgspec.structs.asdict(value)
-    large = {name: member for name, member in members.items() if not _is_small(member)}
+    defaults = () if isinstance(value, dict) else value.__struct_defaults__
+    large = {
+        name: member
+        for name, member in members.items()
+        if not _is_small(member) and not any(member is default for default in defaults)
+    }
     gaps = dict.fromkeys(large, Raw(_GAP))
     outline = value | gaps if isinstance(value, dict) else msgspec.structs.replace(value, **gaps)
     first, *rest = encode_small(outline).split(_GAP)

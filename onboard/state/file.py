@@ -136,6 +136,8 @@ def _known(value: Any, kind: inspect.Type) -> Any:
         case inspect.StructType(fields=fields) if isinstance(value, dict):
             types = {field.encode_name: field.type for field in fields}
             return {name: _known(item, types[name]) for name, item in value.items() if name in types}
+        case inspect.DictType(value_type=inner) if isinstance(value, dict):
+            return {name: _known(item, inner) for name, item in value.items()}
         case inspect.UnionType(types=(inner, inspect.NoneType())) | inspect.Metadata(type=inner):
             return _known(value, inner)
     return value

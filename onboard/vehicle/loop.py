@@ -110,7 +110,7 @@ class ControlLoop:
         self._began = now if self._began is None else self._began
         time, sticks = now - self._began, self.arbiter.select(now)
         readings, samples = self.sensors.collect(now, time, self._with_own(errors), sticks, recall=bool(arm))
-        fix = self.sensors.fresh_readings(now).get(Fix)
+        fix = self.sensors.fresh_fix(now)
         work = self.payload.before_step(now, time, self._geo, samples, self.sensors.errors, fix)
         readings = replace(readings, troubles=readings.troubles | work.faults, work_pending=work.work_pending)
         commands = [GeoCommand(time, "arm")] if arm else []

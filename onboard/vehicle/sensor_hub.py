@@ -91,6 +91,10 @@ class SensorHub:
     def age(self, kind: type, now: float) -> float:
         return float(now - self._latest.get(kind, (-math.inf,))[0])
 
+    def fresh_fix(self, now: float) -> Fix | None:
+        at, fix = self._latest.get(Fix, (-math.inf, None))
+        return fix if now - at <= _FRESH_SECONDS else None
+
     def fresh_readings(self, now: float) -> Mapping[type, Any]:
         return MappingProxyType({kind: new for kind, (at, new) in self._latest.items() if now - at <= _FRESH_SECONDS})
 

@@ -22,7 +22,8 @@ class Instruments:
     """A sounder with no settings is not known to be fitted, so it is required only in a voyage that has heard it."""
 
     def __init__(self, settings: Settings) -> None:
-        self._tolerated = {name for name, action in settings.faults.items() if action == "warn"}
+        tolerated = {name for name, action in settings.faults.items() if action == "warn"}
+        self._minds_silence, self._minds_stuck = tolerated.isdisjoint((SILENT, GARBLED)), STUCK not in tolerated
         self._monitors = {SOUNDER: InstrumentMonitor(SOUNDER, settings.sounder, 1.0)}
         self._monitors |= {
             name: InstrumentMonitor(name, each, each.period_seconds) for name, each in settings.instruments.items()
@@ -71,9 +72,8 @@ class Instruments:
 
     def recording(self, now: float) -> bool:
         """False from a little before an instrument's fault is raised, unless that fault is set only to warn."""
-        minds_silence, minds_stuck = self._minds_silence, STUCK not in self._tolerated
-        return not any(
-            (minds_silence and monitor.is_late(now)) or (minds_stuck and monitor.seems_stuck)
+        return not self._required or not any(
+            (self._minds_silence and monitor.is_late(now)) or (self._minds_stuck and monitor.seems_stuck)
             for monitor in self._required.values()
         )
 
@@ -97,7 +97,7 @@ class Instruments:
     @property
     def station_wait(self) -> float:
         """How long the slowest takes to give a reading, if the boat has to stop for that."""
-        slowest = max((monitor.interval for monitor in self._required.values()), default=0.0)
+        slowest = max(monitor.interval for monitor in self._required.values()) if self._required else 0.0
         return slowest if slowest > _SLOW_SECONDS else 0.0
 
     def latest(self, now: float) -> Mapping[str, Mapping[str, float | str]]:
@@ -109,10 +109,6 @@ class Instruments:
             if values := {quantity: value for quantity, (at, value) in quantities.items() if at >= oldest}:
                 fresh[source] = values
         return MappingProxyType(fresh)
-
-    @property
-    def _minds_silence(self) -> bool:
-        return self._tolerated.isdisjoint((SILENT, GARBLED))
 
     def _forget_sounder(self) -> None:
         self._monitors[SOUNDER].count = 0

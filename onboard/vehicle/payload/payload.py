@@ -101,6 +101,8 @@ class Payload:
         if not geo.armed and stations.runs:  # it arrived at its last station and disarmed in one tick
             events += stations.runs.update(time, "the boat was stopped")
         events += self._cover(time, geo, state, estimate, skipped)
+        if not events:
+            return events
         lat, lon = (estimate.lat, estimate.lon) if estimate else (None, None)
         return [replace(event, utc=geo.utc(time), lat=lat, lon=lon) for event in events]
 

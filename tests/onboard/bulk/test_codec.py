@@ -70,7 +70,7 @@ def test_the_bytes_are_those_of_msgspec(value, size):
 @given(STORED, WINDOWS, st.sampled_from([-1, 0, 1]))
 def test_a_sound_document_is_decoded_with_no_call_on_the_whole(stored, window, indent):
     data = msgspec.json.format(msgspec.json.encode(stored), indent=indent) + b"\n"
-    with patch.object(decoder, "WINDOW", window + 40):
+    with patch.object(decoder, "WINDOW", window + 120):  # room for one position, however it is indented
         assert decoder._Document(memoryview(data)).decode(StoredMission) == stored
 
 

@@ -38,7 +38,7 @@ def test_a_new_instrument_and_the_sounder_reach_the_status_and_the_log_alike(day
     assert status.measurements == {"probe": {"temperature_c": 12.5}, "sounder": {"depth_m": 3.5}}
     assert status.sensors.depth_m == 3.5
     assert ("Measured", "probe: Temperature 12.5 °C") in status_rows(status)
-    day.sail(2)
+    day.sail(20)
     assert list(day.snapshot.measurements) == ["probe"]
 
     day.commander.stop()

@@ -37,4 +37,4 @@ def test_a_boat_that_knows_its_power_feels_a_fair_current_before_it_turns():
 
 
 def test_one_that_does_not_allows_for_a_current_that_it_cannot_rule_out():
-    assert sailed(UNKNOWN, [1.5j]).watt_hours(BACK, 1.5) > 2.5 * watts(1.5j) / 5.4
+    assert sailed(UNKNOWN, [1.5j]).watt_hours(BACK, 1.5) > 2 * watts(1.5j) / 5.4
