@@ -27,4 +27,4 @@ class SamplerSettings(Struct, frozen=True, forbid_unknown_fields=True, kw_only=T
 
     def __post_init__(self) -> None:
         if (self.pin is None) == (self.servo is None):
-            raise ValueError("a sampler needs either a pin or a servo")
+            raise ValueError("pin or servo must be set, and not both")

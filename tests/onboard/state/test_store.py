@@ -113,7 +113,8 @@ def test_fields_from_a_later_release_are_passed_over(saved):
     later = json.loads(file.path.read_text(), object_hook=lambda table: table | {"later": {"value": 1}})
     if isinstance(content, dict):
         del later["content"]["later"]  # its keys are not fields
-    later["content"].get("servos", {}).pop("later", None)  # nor are these
+    elif hasattr(content, "servos"):
+        del later["content"]["servos"]["later"]  # nor are these
     file.path.write_text(json.dumps(later))
     file.path.with_suffix(".spare").unlink()
     assert file.load() == content
